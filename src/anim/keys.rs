@@ -1,0 +1,134 @@
+//! The keys of one channel of a clip, interpolated as glTF defines.
+
+use std::ops::{Add, Mul};
+
+use glam::{Quat, Vec3, Vec4};
+
+use crate::curve::{CurveError, Span};
+use crate::math;
+
+/// How a clip gets from key to key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Interpolation {
+    /// Jumps at each key.
+    Step,
+    /// Lerp, or slerp for rotations.
+    Linear,
+    /// Cubic Hermite. Each key has three values: the incoming tangent, the value and the outgoing tangent.
+    CubicSpline,
+}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for f32 {}
+    impl Sealed for glam::Vec3 {}
+    impl Sealed for glam::Quat {}
+}
+
+/// What a clip can animate: `f32`, `Vec3` or `Quat`.
+pub trait KeyValue: sealed::Sealed + Copy + PartialEq + Add<Output = Self> + Mul<f32, Output = Self> {
+    /// The value a share `t` of the way to `to`.
+    fn mix(self, to: Self, t: f32) -> Self {
+        self + (to + self * -1.0) * t
+    }
+
+    /// Whether no part is NaN or infinite.
+    fn all_finite(self) -> bool;
+
+    /// The nearest valid value: a quaternion is normalised, and `None` if it is zero.
+    fn validated(self) -> Option<Self> {
+        Some(self)
+    }
+}
+
+impl KeyValue for f32 {
+    fn all_finite(self) -> bool {
+        self.is_finite()
+    }
+}
+
+impl KeyValue for Vec3 {
+    fn all_finite(self) -> bool {
+        self.is_finite()
+    }
+}
+
+impl KeyValue for Quat {
+    fn mix(self, to: Self, t: f32) -> Self {
+        math::slerp(self, to, t)
+    }
+
+    fn all_finite(self) -> bool {
+        self.is_finite()
+    }
+
+    fn validated(self) -> Option<Self> {
+        Vec4::from(self).try_normalize().map(Quat::from_vec4)
+    }
+}
+
+/// Values at times. The end values hold outside them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Keys<T> {
+    times: Vec<f32>,
+    values: Vec<T>,
+    interpolation: Interpolation,
+}
+
+impl<T: KeyValue> Keys<T> {
+    /// Checks the keys and normalises rotations. Times must not decrease; two keys at one time make a jump.
+    pub fn new(times: Vec<f32>, mut values: Vec<T>, interpolation: Interpolation) -> Result<Self, CurveError> {
+        let per_key = if interpolation == Interpolation::CubicSpline { 3 } else { 1 };
+        if times.len() * per_key != values.len() {
+            return Err(CurveError::CountMismatch { times: times.len(), values: values.len() });
+        }
+        if times.is_empty() {
+            return Err(CurveError::Empty);
+        }
+        if !times.iter().all(|time| time.is_finite()) || !times.is_sorted() {
+            return Err(CurveError::TimesOutOfOrder);
+        }
+        if !values.iter().all(|value| value.all_finite()) {
+            return Err(CurveError::BadValue);
+        }
+        for value in values.iter_mut().skip(per_key / 2).step_by(per_key) {
+            *value = value.validated().ok_or(CurveError::BadValue)?;
+        }
+        Ok(Self { times, values, interpolation })
+    }
+
+    /// The key times in seconds. Never empty.
+    pub fn times(&self) -> &[f32] {
+        &self.times
+    }
+
+    /// The values: one a key, or three for [`Interpolation::CubicSpline`].
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// How it gets from key to key.
+    pub fn interpolation(&self) -> Interpolation {
+        self.interpolation
+    }
+
+    /// The value at `time`.
+    pub fn sample(&self, time: f32) -> T {
+        let Span { from, to, t, duration } = Span::find(&self.times, time);
+        match self.interpolation {
+            Interpolation::Step => self.values[from],
+            Interpolation::Linear => self.values[from].mix(self.values[to], t),
+            Interpolation::CubicSpline => {
+                let (p0, m0) = (self.values[3 * from + 1], self.values[3 * from + 2] * duration);
+                let (m1, p1) = (self.values[3 * to] * duration, self.values[3 * to + 1]);
+                let (t2, t3) = (t * t, t * t * t);
+                let sum = p0 * (2.0 * t3 - 3.0 * t2 + 1.0)
+                    + m0 * (t3 - 2.0 * t2 + t)
+                    + p1 * (3.0 * t2 - 2.0 * t3)
+                    + m1 * (t3 - t2);
+                sum.validated().unwrap_or(p0)
+            }
+        }
+    }
+}

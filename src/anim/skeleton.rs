@@ -1,0 +1,114 @@
+//! A tree of joints, and composing it from the root down.
+
+use glam::Affine3A;
+
+use super::Pose;
+use crate::math::Transform;
+
+/// One node of a [`Skeleton`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Joint {
+    /// As in the file; need not be unique.
+    pub name: String,
+    /// The index of its parent, which comes before it; `None` for a root.
+    pub parent: Option<usize>,
+    /// Its transform in the parent's space when nothing animates it.
+    pub rest: Transform,
+}
+
+impl Joint {
+    /// A joint with these fields.
+    pub fn new(name: impl Into<String>, parent: Option<usize>, rest: Transform) -> Self {
+        Self { name: name.into(), parent, rest }
+    }
+}
+
+/// Why joints do not make a skeleton.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SkeletonError {
+    /// The named joint comes before its parent, or is its own.
+    #[error("joint \"{0}\" does not come after its parent")]
+    ParentOutOfOrder(String),
+    /// The named joint's transform is not finite, or its rotation is zero.
+    #[error("joint \"{0}\" has a transform that is not finite, or a zero quaternion")]
+    BadTransform(String),
+}
+
+/// Joints in an order in which every parent comes before its children. See [`Clip`](super::Clip) for an example.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Skeleton {
+    joints: Vec<Joint>,
+}
+
+impl Skeleton {
+    /// Checks the order and normalises the rotations. There may be several roots.
+    pub fn new(mut joints: Vec<Joint>) -> Result<Self, SkeletonError> {
+        for (index, joint) in joints.iter_mut().enumerate() {
+            if joint.parent.is_some_and(|parent| parent >= index) {
+                return Err(SkeletonError::ParentOutOfOrder(joint.name.clone()));
+            }
+            if !joint.rest.is_finite() || !joint.rest.rotation.length().is_normal() {
+                return Err(SkeletonError::BadTransform(joint.name.clone()));
+            }
+            joint.rest.rotation = joint.rest.rotation.normalize();
+        }
+        Ok(Self { joints })
+    }
+
+    /// The joints, parents first.
+    pub fn joints(&self) -> &[Joint] {
+        &self.joints
+    }
+
+    /// The index of the first joint with this name.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.joints.iter().position(|joint| joint.name == name)
+    }
+
+    /// A joint, its parent, and so on up to its root.
+    pub fn ancestry(&self, joint: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors((joint < self.joints.len()).then_some(joint), |&joint| self.joints[joint].parent)
+    }
+
+    /// Every joint at rest, with no morph weights.
+    pub fn rest_pose(&self) -> Pose {
+        Pose { joints: self.joints.iter().map(|joint| joint.rest).collect(), morph_weights: Vec::new() }
+    }
+
+    /// A mask for [`Pose::blend`]: 1 for `root` and all below it, 0 for the rest.
+    pub fn mask_from(&self, root: usize) -> Vec<f32> {
+        let mut mask = Vec::with_capacity(self.joints.len());
+        for (index, joint) in self.joints.iter().enumerate() {
+            mask.push(if index == root { 1.0 } else { joint.parent.map_or(0.0, |parent| mask[parent]) });
+        }
+        mask
+    }
+
+    /// Every joint in model space, as quaternion-and-vector pairs. A joint that the pose lacks is at rest.
+    ///
+    /// A pair cannot hold the shear of a turned joint under an unevenly scaled one; see
+    /// [`model_matrices`](Self::model_matrices).
+    pub fn model_transforms(&self, pose: &Pose) -> Vec<Transform> {
+        self.compose(pose, |local| local)
+    }
+
+    /// Every joint in model space, as exact matrices.
+    pub fn model_matrices(&self, pose: &Pose) -> Vec<Affine3A> {
+        if pose.joints.len() == self.joints.len() && pose.joints.iter().all(|joint| joint.has_uniform_scale()) {
+            self.model_transforms(pose).into_iter().map(Transform::to_affine).collect()
+        } else {
+            self.compose(pose, Transform::to_affine)
+        }
+    }
+
+    fn compose<T: Copy + std::ops::Mul<Output = T>>(&self, pose: &Pose, convert: impl Fn(Transform) -> T) -> Vec<T> {
+        let mut composed: Vec<T> = Vec::with_capacity(self.joints.len());
+        for (index, joint) in self.joints.iter().enumerate() {
+            let local = convert(pose.joints.get(index).copied().unwrap_or(joint.rest));
+            composed.push(joint.parent.map_or(local, |parent| composed[parent] * local));
+        }
+        composed
+    }
+}

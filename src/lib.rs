@@ -1,0 +1,36 @@
+//! Quaternion animation: rotations, splines, tracks, skeletons and skinning, and the app that shows them.
+//!
+//! Everything is right-handed with Y up, in metres and seconds. Models face +Z; cameras look down their -Z.
+//!
+//! | module | holds | cargo feature |
+//! | --- | --- | --- |
+//! | [`math`] | slerp, squad, log and exp, transforms, dual quaternions | |
+//! | [`curve`] | splines, arc length, easing | |
+//! | [`anim`] | tracks, clips, skeletons, poses, path following | |
+//! | [`model`] | meshes, materials, skins and shapes | |
+//! | `formats` | readers and writers | `formats` |
+//! | `render` | the wgpu renderer | `render` |
+//!
+//! The default feature, `app`, adds the window and the command line. With `default-features = false` there are no
+//! GPU or window crates.
+
+pub use glam;
+
+pub mod anim;
+pub mod curve;
+#[cfg(feature = "formats")]
+pub mod formats;
+pub mod math;
+pub mod model;
+#[cfg(feature = "render")]
+pub mod render;
+
+#[cfg(feature = "app")]
+mod app;
+#[cfg(feature = "app")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "app")]
+mod controls;
+#[cfg(feature = "app")]
+mod scenes;

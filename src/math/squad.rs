@@ -1,0 +1,64 @@
+//! Squad: the cubic curve of rotations, made of three slerps.
+
+use glam::{Quat, Vec3};
+
+use super::{exp, log, nearest_sign, slerp_unflipped};
+
+/// Spherical quadrangle interpolation from `q0` to `q1`, pulled towards the controls `a0` and `a1`.
+///
+/// `q1` must already be in the hemisphere of `q0` (see [`nearest_sign`]): none of the three slerps may flip, or the
+/// curve would jump where a dot product changes sign. With `a0 = q0` and `a1 = q1` this is slerp.
+///
+/// ```
+/// use quaternia::{glam::Quat, math::{self, SquadControls}};
+///
+/// let keys = [0.0, 0.4, 1.2, 1.6].map(Quat::from_rotation_y); // a steady turn, keyed at 0, 1, 3 and 4 s
+/// let start = SquadControls::time_aware(keys[0], keys[1], keys[2], 1.0, 2.0);
+/// let end = SquadControls::time_aware(keys[1], keys[2], keys[3], 2.0, 1.0);
+/// let q = math::squad(keys[1], start.outgoing, end.incoming, keys[2], 0.25);
+/// assert!(math::angle_between(q, Quat::from_rotation_y(0.6)) < 1e-5);
+/// ```
+pub fn squad(q0: Quat, a0: Quat, a1: Quat, q1: Quat, t: f32) -> Quat {
+    slerp_unflipped(slerp_unflipped(q0, q1, t), slerp_unflipped(a0, a1, t), 2.0 * t * (1.0 - t))
+}
+
+/// The two control rotations of one key.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SquadControls {
+    /// Shapes the segment that ends at the key.
+    pub incoming: Quat,
+    /// Shapes the segment that starts at the key.
+    pub outgoing: Quat,
+}
+
+impl SquadControls {
+    /// The textbook control `q exp(-(L + N) / 4)`. Angular velocity is continuous only for evenly spaced keys.
+    pub fn classic(previous: Quat, key: Quat, next: Quat) -> Self {
+        let control = key * exp(-(log_towards(key, previous) + log_towards(key, next)) / 4.0);
+        Self { incoming: control, outgoing: control }
+    }
+
+    /// Controls that keep angular velocity continuous for any spacing.
+    ///
+    /// `h0` and `h1` are the durations before and after the key, both positive. For `h0 = h1` this is
+    /// [`classic`](Self::classic).
+    pub fn time_aware(previous: Quat, key: Quat, next: Quat, h0: f32, h1: f32) -> Self {
+        let (l, n) = (log_towards(key, previous), log_towards(key, next));
+        let w = (h0 * n / h1 - h1 * l / h0) / (h0 + h1);
+        Self { incoming: key * exp((-w * h0 - l) / 2.0), outgoing: key * exp((w * h1 - n) / 2.0) }
+    }
+
+    /// Controls that bring the rotation to rest at the key.
+    pub fn at_rest(previous: Quat, key: Quat, next: Quat) -> Self {
+        Self {
+            incoming: key * exp(-log_towards(key, previous) / 2.0),
+            outgoing: key * exp(-log_towards(key, next) / 2.0),
+        }
+    }
+}
+
+/// `log(key⁻¹ neighbour)`, along the shorter arc. A caller's choice of sign stands at exactly half a turn.
+fn log_towards(key: Quat, neighbour: Quat) -> Vec3 {
+    let neighbour = if key.dot(neighbour) < 0.0 { nearest_sign(neighbour, key) } else { neighbour };
+    log(key.conjugate() * neighbour)
+}

@@ -1,0 +1,205 @@
+//! Indexed geometry.
+
+use glam::{Affine3A, Mat3A, Vec2, Vec3, Vec4};
+
+use super::{Influence, Influences};
+use crate::math::Bounds;
+
+/// What a mesh's indices make.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Topology {
+    /// Three indices each, anticlockwise from the front.
+    #[default]
+    Triangles,
+    /// Two indices each.
+    Lines,
+    /// One index each.
+    Points,
+}
+
+impl Topology {
+    /// Indices per triangle, line or point.
+    pub fn corners(self) -> usize {
+        match self {
+            Self::Triangles => 3,
+            Self::Lines => 2,
+            Self::Points => 1,
+        }
+    }
+}
+
+/// A shape that a mesh can blend towards, as offsets from its vertices.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MorphTarget {
+    /// One a vertex.
+    pub positions: Vec<Vec3>,
+    /// One a vertex, or none.
+    pub normals: Vec<Vec3>,
+}
+
+/// Vertices and indices. Every list of attributes is either empty or as long as `positions`.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// What the indices make.
+    pub topology: Topology,
+    /// In the space of the mesh's node, or in the bind pose if it is skinned.
+    pub positions: Vec<Vec3>,
+    /// Without them the mesh is shaded flat.
+    pub normals: Vec<Vec3>,
+    /// (0, 0) is a picture's top left corner.
+    pub uvs: Vec<Vec2>,
+    /// Linear, with alpha; they multiply the base colour.
+    pub colors: Vec<Vec4>,
+    /// Into the vertices.
+    pub indices: Vec<u32>,
+    /// The four strongest joints of each vertex.
+    pub influences: Vec<Influences>,
+    /// The next four, if any vertex has more than four.
+    pub extra_influences: Vec<Influences>,
+    /// Blend shapes.
+    pub morph_targets: Vec<MorphTarget>,
+}
+
+impl Mesh {
+    /// The box around the unposed vertices.
+    pub fn bounds(&self) -> Bounds {
+        self.positions.iter().copied().collect()
+    }
+
+    /// The number of triangles; 0 for lines and points.
+    pub fn triangle_count(&self) -> usize {
+        if self.topology == Topology::Triangles { self.indices.len() / 3 } else { 0 }
+    }
+
+    /// The joints that move a vertex, without the unused slots.
+    pub fn influences_of(&self, vertex: usize) -> impl Iterator<Item = Influence> {
+        let sets = self.influences.get(vertex).into_iter().chain(self.extra_influences.get(vertex));
+        sets.flat_map(|set| set.joints.into_iter().zip(set.weights))
+            .filter(|&(_, weight)| weight > 0.0)
+            .map(|(joint, weight)| Influence { joint, weight })
+    }
+
+    /// Sets the joints of every vertex from lists of any length: merged by joint, cut to the eight strongest, and
+    /// normalised. Returns how many vertices had more than eight.
+    pub fn set_influences<I: IntoIterator<Item = Influence>>(
+        &mut self,
+        vertices: impl IntoIterator<Item = I>,
+    ) -> usize {
+        let (mut first, mut second, mut cut) = (Vec::new(), Vec::new(), 0);
+        let mut list: Vec<Influence> = Vec::new();
+        for vertex in vertices {
+            list.clear();
+            list.extend(vertex.into_iter().filter(|influence| influence.weight > 0.0 && influence.weight.is_finite()));
+            list.sort_by_key(|influence| influence.joint);
+            list.dedup_by(|repeat, kept| {
+                kept.weight += if repeat.joint == kept.joint { repeat.weight } else { 0.0 };
+                repeat.joint == kept.joint
+            });
+            list.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+            cut += usize::from(list.len() > 8);
+            list.truncate(8);
+            let total: f64 = list.iter().map(|influence| f64::from(influence.weight)).sum();
+            let mut sets = [Influences::default(); 2];
+            for (slot, influence) in list.iter().enumerate() {
+                sets[slot / 4].joints[slot % 4] = influence.joint;
+                sets[slot / 4].weights[slot % 4] = (f64::from(influence.weight) / total) as f32;
+            }
+            first.push(sets[0]);
+            second.push(sets[1]);
+        }
+        self.influences = first;
+        self.extra_influences = if second.iter().any(|set| set.weights[0] > 0.0) { second } else { Vec::new() };
+        cut
+    }
+
+    /// Sets each vertex's normal to the area-weighted mean of its triangles'.
+    pub fn compute_normals(&mut self) {
+        let mut normals = vec![Vec3::ZERO; self.positions.len()];
+        for triangle in self.indices.chunks_exact(3) {
+            let [a, b, c] = [0, 1, 2].map(|corner| self.positions[triangle[corner] as usize]);
+            triangle.iter().for_each(|&vertex| normals[vertex as usize] += (b - a).cross(c - a));
+        }
+        self.normals = normals.into_iter().map(Vec3::normalize_or_zero).collect();
+    }
+
+    /// Moves the vertices. A mirroring matrix also reverses the triangles, so that they still face out.
+    pub fn transformed(mut self, matrix: Affine3A) -> Self {
+        self.positions.iter_mut().for_each(|position| *position = matrix.transform_point3(*position));
+        self.normals.iter_mut().for_each(|normal| *normal = transform_normal(matrix.matrix3, *normal));
+        for target in &mut self.morph_targets {
+            target.positions.iter_mut().for_each(|offset| *offset = matrix.transform_vector3(*offset));
+            target
+                .normals
+                .iter_mut()
+                .for_each(|offset| *offset = transform_normal(matrix.matrix3, *offset) * offset.length());
+        }
+        if matrix.matrix3.determinant() < 0.0 && self.topology == Topology::Triangles {
+            self.indices.chunks_exact_mut(3).for_each(|triangle| triangle.swap(1, 2));
+        }
+        self
+    }
+
+    /// Gives every vertex one linear colour.
+    pub fn colored(mut self, color: Vec3) -> Self {
+        self.colors = vec![color.extend(1.0); self.positions.len()];
+        self
+    }
+
+    /// Adds another mesh of the same topology. Attributes that only one has are filled in; morph targets are dropped.
+    pub fn append(&mut self, other: &Mesh) {
+        fn join<T: Copy>(own: &mut Vec<T>, other: &[T], lengths: [usize; 2], fill: T) {
+            if !own.is_empty() || !other.is_empty() {
+                own.resize(lengths[0], fill);
+                own.extend_from_slice(other);
+                own.resize(lengths[0] + lengths[1], fill);
+            }
+        }
+        let lengths = [self.positions.len(), other.positions.len()];
+        join(&mut self.positions, &other.positions, lengths, Vec3::ZERO);
+        join(&mut self.normals, &other.normals, lengths, Vec3::ZERO);
+        join(&mut self.uvs, &other.uvs, lengths, Vec2::ZERO);
+        join(&mut self.colors, &other.colors, lengths, Vec4::ONE);
+        join(&mut self.influences, &other.influences, lengths, Influences::default());
+        join(&mut self.extra_influences, &other.extra_influences, lengths, Influences::default());
+        self.indices.extend(other.indices.iter().map(|index| index + lengths[0] as u32));
+        self.morph_targets.clear();
+    }
+
+    /// What is wrong with the lengths, indices or numbers, if anything.
+    pub(crate) fn fault(&self) -> Option<&'static str> {
+        let count = self.positions.len();
+        let targets = || self.morph_targets.iter();
+        let mut lengths = [self.normals.len(), self.uvs.len(), self.colors.len()]
+            .into_iter()
+            .chain([self.influences.len(), self.extra_influences.len()])
+            .chain(targets().map(|target| target.normals.len()));
+        let mut vectors = [&self.positions, &self.normals]
+            .into_iter()
+            .chain(targets().flat_map(|target| [&target.positions, &target.normals]))
+            .flatten();
+        if lengths.any(|length| length != 0 && length != count) || targets().any(|t| t.positions.len() != count) {
+            Some("its attributes differ in length")
+        } else if !self.indices.len().is_multiple_of(self.topology.corners()) {
+            Some("its last face is incomplete")
+        } else if self.indices.iter().any(|&index| index as usize >= count) {
+            Some("a vertex index is out of range")
+        } else if !vectors.all(|vector| vector.length_squared().is_finite())
+            || !self.uvs.iter().all(|uv| uv.is_finite())
+            || !self.colors.iter().all(|color| color.is_finite())
+        {
+            Some("a vertex holds a number that is not finite or is too large")
+        } else {
+            None
+        }
+    }
+}
+
+/// Turns a normal by the cofactor matrix, which is the inverse transpose without the division: right under uneven
+/// scale, and defined for a flattened one.
+pub(super) fn transform_normal(matrix: Mat3A, normal: Vec3) -> Vec3 {
+    let [x, y, z] = [matrix.x_axis, matrix.y_axis, matrix.z_axis];
+    let cofactor = Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y));
+    (cofactor * normal).normalize_or_zero() * matrix.determinant().signum()
+}
