@@ -1,0 +1,89 @@
+//! What went wrong, in which file and on which line.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use crate::anim::SkeletonError;
+use crate::curve::CurveError;
+use crate::model::ModelError;
+
+/// A file that cannot be read or written. It prints as `FILE: line N: cause`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    path: PathBuf,
+    fault: Fault,
+}
+
+impl Error {
+    /// The file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The line, counted from 1, if the cause is on one.
+    pub fn line(&self) -> Option<usize> {
+        self.fault.line
+    }
+
+    /// What is wrong.
+    pub fn cause(&self) -> &str {
+        &self.fault.cause
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}: ", self.path.display())?;
+        if let Some(line) = self.fault.line {
+            write!(out, "line {line}: ")?;
+        }
+        out.write_str(&self.fault.cause)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// An [`Error`] that does not know its file yet.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fault {
+    line: Option<usize>,
+    cause: String,
+}
+
+impl Fault {
+    /// Keeps the line that it has, if any: the innermost is the most exact.
+    pub fn on_line(self, line: usize) -> Self {
+        Self { line: self.line.or(Some(line)), ..self }
+    }
+
+    pub fn at(line: usize, cause: impl Into<String>) -> Self {
+        Self { line: Some(line), cause: cause.into() }
+    }
+
+    /// Says which part of the file the cause is in.
+    pub fn within(self, place: impl fmt::Display) -> Self {
+        Self { cause: format!("{place}: {}", self.cause), ..self }
+    }
+
+    pub fn in_file(self, path: &Path) -> Error {
+        Error { path: path.to_owned(), fault: self }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.cause)
+    }
+}
+
+macro_rules! fault_from {
+    ($($source:ty),*) => {$(
+        impl From<$source> for Fault {
+            fn from(cause: $source) -> Self {
+                Self { line: None, cause: cause.to_string() }
+            }
+        }
+    )*};
+}
+
+fault_from!(&str, String, std::io::Error, CurveError, SkeletonError, ModelError);

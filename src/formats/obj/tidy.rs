@@ -1,0 +1,195 @@
+//! Rewrites everyday OBJ as the strict subset that tobj reads, and finds faults while their line is still known.
+//!
+//! tobj takes a polyline for a polygon, skips points, needs a colour on every vertex or on none, and lends a face
+//! without normals those of the face before. Each run of like faces therefore becomes a numbered group of its own.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use crate::formats::source::Source;
+use crate::formats::{Fault, limits, text};
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Group {
+    pub name: String,
+    /// An index into [`Tidy::materials`].
+    pub material: Option<usize>,
+    pub has_uvs: bool,
+    pub has_normals: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Tidy {
+    /// Its groups are named by their index in `groups`.
+    pub text: String,
+    pub groups: Vec<Group>,
+    pub materials: Vec<String>,
+    pub libraries: Vec<String>,
+}
+
+#[derive(Default)]
+struct Tidier {
+    tidy: Tidy,
+    /// The faces of each group. They go after all the vertices, so that a face may come before its vertices.
+    faces: Vec<String>,
+    group_indices: HashMap<Group, usize>,
+    material_indices: HashMap<String, usize>,
+    current: Group,
+    /// Of positions, texture coordinates and normals: how many there are so far, and in all.
+    seen: [usize; 3],
+    totals: [usize; 3],
+    /// What a full colour channel is, 1 or 255, if any vertex has a colour.
+    color_range: Option<f32>,
+}
+
+pub(super) fn tidy(text: &str, source: &mut Source) -> Result<Tidy, Fault> {
+    let mut tidier = Tidier::default();
+    for line in text.lines() {
+        let mut words = line.split_whitespace();
+        let keyword = words.next().unwrap_or_default();
+        if let Some(kind) = ["v", "vt", "vn"].iter().position(|&name| name == keyword) {
+            tidier.totals[kind] += 1;
+        }
+        let mut colors = words.skip(3).take_while(|word| keyword == "v" && !word.starts_with('#')).take(3);
+        if let [Some(r), Some(g), Some(b)] = [(); 3].map(|()| colors.next()?.parse::<f32>().ok()) {
+            let range = if r.max(g).max(b) > 1.5 { 255.0 } else { 1.0 };
+            tidier.color_range = Some(tidier.color_range.unwrap_or(1.0).max(range));
+        }
+    }
+    limits::check(tidier.totals.into_iter().max().unwrap_or(0), limits::VERTICES, "vertices")?;
+
+    let mut continued = String::new();
+    for (index, line) in text.lines().enumerate() {
+        if let Some(start) = line.trim_end().strip_suffix('\\').filter(|_| !line.trim_start().starts_with('#')) {
+            continued = continued + start + " ";
+            continue;
+        }
+        continued.push_str(line);
+        tidier.statement(continued.trim(), source).map_err(|fault| fault.on_line(index + 1))?;
+        continued.clear();
+    }
+    if tidier.faces.is_empty() {
+        // Vertices alone are a point cloud.
+        for vertex in 1..=tidier.totals[0] {
+            tidier.face(&[[vertex, 0, 0]]);
+        }
+    }
+    for (index, faces) in tidier.faces.iter().enumerate() {
+        let _ = write!(tidier.tidy.text, "g {index}\n{faces}");
+    }
+    Ok(tidier.tidy)
+}
+
+impl Tidier {
+    fn statement(&mut self, line: &str, source: &mut Source) -> Result<(), Fault> {
+        let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let words = || rest.split('#').next().unwrap_or_default().split_whitespace();
+        match keyword {
+            "v" => self.vertex(0, words(), source)?,
+            "vt" => self.vertex(1, words(), source)?,
+            "vn" => self.vertex(2, words(), source)?,
+            "f" | "fo" | "l" | "p" => {
+                let corners = words().map(|word| self.corner(word)).collect::<Result<Vec<_>, _>>()?;
+                match keyword {
+                    "l" => corners.windows(2).for_each(|line| self.face(line)),
+                    "p" => corners.chunks(1).for_each(|point| self.face(point)),
+                    _ if corners.len() < 3 => source.warn("faces with fewer than 3 corners are left out"),
+                    _ => self.face(&corners),
+                }
+                limits::check(self.faces.len(), limits::PARTS, "groups")?;
+            }
+            "o" | "g" => self.current.name = rest.trim().to_owned(),
+            "mtllib" => self.tidy.libraries.push(rest.trim().to_owned()),
+            "usemtl" => {
+                let index = self.material_indices.entry(rest.trim().to_owned()).or_insert_with_key(|name| {
+                    self.tidy.materials.push(name.clone());
+                    self.tidy.materials.len() - 1
+                });
+                self.current.material = Some(*index);
+            }
+            "curv" | "surf" => source.warn("free-form curves and surfaces are left out"),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn vertex<'a>(
+        &mut self,
+        kind: usize,
+        words: impl Iterator<Item = &'a str>,
+        source: &mut Source,
+    ) -> Result<(), Fault> {
+        let (mut values, mut count) = ([0.0; 6], 0);
+        for (value, word) in values.iter_mut().zip(words) {
+            *value = match number(word, source) {
+                // Exporters write these for degenerate faces; the normal is then worked out instead.
+                Err(_) if kind > 0 && ["nan", "inf", "ind"].iter().any(|bad| word.to_lowercase().contains(bad)) => 0.0,
+                result => result?,
+            };
+            count += 1;
+        }
+        if count < [3, 1, 3][kind] {
+            return Err(format!("this line needs {} numbers, but has {count}", [3, 2, 3][kind]).into());
+        }
+        self.seen[kind] += 1;
+        let [x, y, z, r, g, b] = values;
+        let _ = match (kind, self.color_range) {
+            (0, Some(range)) if count == 6 => {
+                writeln!(self.tidy.text, "v {x} {y} {z} {} {} {}", r / range, g / range, b / range)
+            }
+            (0, Some(_)) => writeln!(self.tidy.text, "v {x} {y} {z} 1 1 1"),
+            (0, None) => writeln!(self.tidy.text, "v {x} {y} {z}"),
+            (1, _) => writeln!(self.tidy.text, "vt {x} {y}"),
+            _ => writeln!(self.tidy.text, "vn {x} {y} {z}"),
+        };
+        Ok(())
+    }
+
+    /// The position, texture and normal indices, counted from 1; 0 for one that is absent.
+    fn corner(&self, word: &str) -> Result<[usize; 3], Fault> {
+        let mut corner = [0; 3];
+        for (kind, part) in word.split('/').take(3).enumerate().filter(|(kind, part)| *kind == 0 || !part.is_empty()) {
+            let index: i64 = part.parse().map_err(|_| format!("\"{}\" is not a vertex index", text::excerpt(word)))?;
+            let absolute = if index < 0 { self.seen[kind] as i64 + 1 + index } else { index };
+            if (1..=self.totals[kind] as i64).contains(&absolute) {
+                corner[kind] = absolute as usize;
+            } else if kind == 0 || (index != 0 && self.totals[kind] > 0) {
+                let what = ["vertices", "texture coordinates", "normals"][kind];
+                return Err(format!("index {index} is out of range: there are {} {what}", self.totals[kind]).into());
+            }
+        }
+        Ok(corner)
+    }
+
+    fn face(&mut self, corners: &[[usize; 3]]) {
+        self.current.has_uvs = corners.iter().all(|corner| corner[1] > 0);
+        self.current.has_normals = corners.iter().all(|corner| corner[2] > 0);
+        let group = self.group_indices.get(&self.current).copied().unwrap_or_else(|| {
+            self.group_indices.insert(self.current.clone(), self.faces.len());
+            self.tidy.groups.push(self.current.clone());
+            self.faces.push(String::new());
+            self.faces.len() - 1
+        });
+        let line = &mut self.faces[group];
+        line.push('f');
+        for [position, uv, normal] in corners {
+            let _ = match (self.current.has_uvs, self.current.has_normals) {
+                (true, true) => write!(line, " {position}/{uv}/{normal}"),
+                (true, false) => write!(line, " {position}/{uv}"),
+                (false, true) => write!(line, " {position}//{normal}"),
+                (false, false) => write!(line, " {position}"),
+            };
+        }
+        line.push('\n');
+    }
+}
+
+/// Also takes what some exporters write: a decimal comma, and an exponent with its sign before the `e`.
+fn number(word: &str, source: &mut Source) -> Result<f32, Fault> {
+    text::number(word).or_else(|fault| {
+        let repaired = word.trim_end_matches(',').replace(',', ".").replace("+e", "e+").replace("-e", "e-");
+        let value = text::number(&repaired).map_err(|_| fault)?;
+        source.warn("some numbers have a decimal comma or a misplaced exponent sign; they are read as meant");
+        Ok(value)
+    })
+}

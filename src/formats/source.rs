@@ -1,0 +1,124 @@
+//! The model file being read, the files that it refers to, and what has gone amiss so far.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Fault, Progress, ReadStep, limits, read_file};
+use crate::model::Texture;
+
+/// A file held in memory, for a model that is not read from disk.
+#[derive(Clone, Copy, Debug)]
+pub struct EmbeddedFile<'a> {
+    /// Its file name, with no folder.
+    pub name: &'a str,
+    /// Its contents.
+    pub bytes: &'a [u8],
+}
+
+/// Where a model's other files are.
+pub(super) enum Folder<'a> {
+    Disk(PathBuf),
+    Embedded(&'a [EmbeddedFile<'a>]),
+}
+
+pub(super) struct Source<'a> {
+    pub folder: Folder<'a>,
+    /// The model's file name without its extension.
+    pub stem: String,
+    pub warnings: Vec<String>,
+    /// By reference as written; `None` for one that failed, so that it is reported once.
+    pub textures: HashMap<String, Option<Arc<Texture>>>,
+    pub texture_bytes: usize,
+    pub progress: Progress,
+    numbers: usize,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(path: &Path, folder: Folder<'a>, progress: Progress) -> Self {
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Self { folder, stem, warnings: Vec::new(), textures: HashMap::new(), texture_bytes: 0, progress, numbers: 0 }
+    }
+
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        let warning = warning.into();
+        if self.warnings.len() < 200 && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub fn warn_of_cut_influences(&mut self, vertices: usize) {
+        if vertices > 0 {
+            self.warn(format!("{vertices} vertices have more than 8 joints; the 8 strongest are kept"));
+        }
+    }
+
+    /// Accounts for numbers about to be allocated. A small file can ask for the same large data over and over.
+    pub fn spend(&mut self, numbers: usize) -> Result<(), Fault> {
+        self.progress.reach(ReadStep::Building);
+        self.numbers = self.numbers.saturating_add(numbers);
+        limits::check(self.numbers, limits::NUMBERS, "numbers of vertices, indices and keys")
+    }
+
+    /// Reads a file that the model names.
+    pub fn read(&self, reference: &str) -> Result<Cow<'a, [u8]>, Fault> {
+        let missing = || Fault::from("not found beside the model");
+        match &self.folder {
+            Folder::Disk(_) => {
+                let path = self.locate(reference).ok_or_else(missing)?;
+                self.progress.note_file(&path);
+                Ok(read_file(&path, limits::FILE_BYTES)?.into())
+            }
+            Folder::Embedded(files) => {
+                let name = reference.rsplit(['/', '\\']).next().unwrap_or(reference);
+                files.iter().find(|file| file.name == name).map(|file| file.bytes.into()).ok_or_else(missing)
+            }
+        }
+    }
+
+    /// Whether a reference leads out of the model's folder, by `..`, a full path or a link.
+    pub fn leaves_folder(&self, reference: &str) -> bool {
+        let (Folder::Disk(folder), Some(path)) = (&self.folder, self.locate(reference)) else { return false };
+        !path.canonicalize().is_ok_and(|path| folder.canonicalize().is_ok_and(|folder| path.starts_with(folder)))
+    }
+
+    /// Looks for the path as written, then for ever shorter tails of it, then in the usual texture folders; all in
+    /// any letter case. Paths saved on another machine rarely hold as they are.
+    fn locate(&self, reference: &str) -> Option<PathBuf> {
+        let Folder::Disk(folder) = &self.folder else { return None };
+        let written = reference.trim().trim_matches('"').replace('\\', "/");
+        let parts: Vec<&str> = written.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+        let name = *parts.last()?;
+        let media_folder = format!("{}.fbm", self.stem);
+        let usual = [&media_folder, "textures", "texture", "tex", "images", "maps", "../textures"];
+        // Two leading slashes name a network share, which Windows would contact.
+        let full_path = Some(PathBuf::from(&written)).filter(|path| path.is_absolute() && !written.starts_with("//"));
+        (parts.len().saturating_sub(16)..parts.len())
+            .find_map(|start| descend(folder, parts[start..].iter().copied()))
+            .or_else(|| usual.iter().find_map(|place| descend(folder, place.split('/').chain([name]))))
+            .or(full_path.filter(|path| path.is_file()))
+    }
+}
+
+fn descend<'a>(folder: &Path, parts: impl Iterator<Item = &'a str>) -> Option<PathBuf> {
+    let mut path = folder.to_owned();
+    for part in parts {
+        if part.ends_with(':') {
+            return None;
+        }
+        let exact = path.join(part);
+        path = if exact.exists() {
+            exact
+        } else {
+            let wanted = part.to_lowercase();
+            let entries = fs::read_dir(&path).ok()?.flatten();
+            entries
+                .filter(|entry| entry.file_name().to_string_lossy().to_lowercase() == wanted)
+                .map(|e| e.path())
+                .min()?
+        };
+    }
+    path.is_file().then_some(path)
+}
