@@ -1,0 +1,91 @@
+// What every scene shader shares: the per-frame uniforms, the sky, fog and tone mapping.
+
+override DETAILED: bool;
+
+// Mirrors `Globals` in src/render/globals.rs.
+struct Globals {
+    view_projection: mat4x4f,
+    shadow_projection: mat4x4f,
+    eye: vec3f,
+    near: f32,
+    right: vec3f,
+    up: vec3f,
+    forward: vec3f,
+    light_directions: array<vec4f, 3>,
+    light_colors: array<vec4f, 3>,
+    zenith: vec3f,
+    horizon: vec3f,
+    glow: vec3f,
+    ambient: vec3f,
+    @size(16) bounce: vec3f,
+    viewport: vec2f,
+    line_scale: f32,
+    time: f32,
+    fog_density: f32,
+    fog_falloff: f32,
+    sky_detail: f32,
+    shadow_texel: f32,
+    page_length: u32,
+}
+
+@group(0) @binding(0) var<uniform> globals: Globals;
+
+// Three random numbers from 0 to 1 for a cell. Integer arithmetic gives the same on every GPU.
+fn random(cell: vec2f, seed: u32) -> vec3f {
+    let at = bitcast<vec2u>(vec2i(cell));
+    var bits = at.x * 0x9e3779b1u + at.y * 0x7feb352du + seed * 0x846ca68bu;
+    bits = (bits ^ (bits >> 15u)) * 0x2c1b3c6du;
+    bits = (bits ^ (bits >> 13u)) * 0x297a2d39u;
+    bits ^= bits >> 16u;
+    return vec3f((vec3u(bits) >> vec3u(0u, 10u, 20u)) & vec3u(1023u)) / 1024.0;
+}
+
+// The sky without clouds, along a unit direction. Below the horizon it is the colour of deep fog, which darkens faster.
+fn sky_color(direction: vec3f) -> vec3f {
+    let height = min(max(direction.y, -1.6 * direction.y), 1.0);
+    let low = (1.0 - height) * (1.0 - height);
+    let lower = low * low;
+    let sunward = 0.5 + 0.5 * dot(direction, globals.light_directions[0].xyz);
+    let near_sun = sunward * sunward * sunward * sunward;
+    let glow = lower * lower * (0.2 * near_sun + 0.8 * lower * near_sun * near_sun * near_sun);
+    return mix(globals.zenith, globals.horizon, lower * low) + globals.glow * glow;
+}
+
+// The share of a point's light that reaches the eye, through fog that thins exponentially with height.
+fn clearness(position: vec3f) -> f32 {
+    let heights = max(vec2f(globals.eye.y, position.y), vec2f(0.0)) * globals.fog_falloff;
+    let densities = exp(-heights);
+    let rise = heights.y - heights.x;
+    let mean_density = select((densities.x - densities.y) / rise, densities.x, abs(rise) < 0.01);
+    return exp(-globals.fog_density * mean_density * distance(position, globals.eye));
+}
+
+// Krzysztof Narkowicz's rational fit to the ACES filmic curve.
+fn tone_map(light: vec3f) -> vec3f {
+    let x = light * 0.8;
+    return saturate(x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14));
+}
+
+// Noise of about one 8-bit step, which hides the bands in slow gradients.
+fn dither(color: vec3f, pixel: vec2f) -> vec3f {
+    let noise = fract(dot(pixel, vec2f(0.7548777, 0.5698403))) - 0.5;
+    return color + noise * 0.008 * sqrt(color);
+}
+
+// From the light that leaves a surface to the colour of its pixel.
+fn finish(light: vec3f, position: vec3f, pixel: vec2f) -> vec3f {
+    let ray = normalize(position - globals.eye);
+    let fog = 1.0 - clearness(position);
+    // Thin fog is lit by the whole sky; only deep fog takes on the glow behind it.
+    let haze = mix(0.6 * globals.zenith + 0.4 * globals.horizon, sky_color(ray), fog);
+    return dither(tone_map(mix(light, haze, fog)), pixel);
+}
+
+// How much of a pixel's footprint is covered by stripes `width` wide, centred on the whole numbers.
+// It is the exact box filter, so distant stripes fade to their mean instead of shimmering.
+fn stripes(at: vec2f, width: vec2f, footprint: vec2f) -> vec2f {
+    let span = max(footprint, vec2f(1e-4));
+    let start = fract(at + 0.5 * width - 0.5 * span);
+    let end = start + span;
+    return (floor(end) * width + min(fract(end), width) - min(start, width)) / span;
+}

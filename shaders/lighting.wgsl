@@ -1,0 +1,93 @@
+// Three directional lights, the shadow of the first, and soft light from the sky.
+
+@group(3) @binding(0) var shadow_map: texture_depth_2d;
+@group(3) @binding(1) var shadow_sampler: sampler_comparison;
+
+// What the vertex shader hands to the fragment shader.
+struct Fragment {
+    @builtin(position) @invariant pixel: vec4f,
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) uv: vec2f,
+    @location(3) color: vec4f,
+}
+
+struct Surface {
+    position: vec3f,
+    normal: vec3f,
+    color: vec3f,
+    metallic: f32,
+    roughness: f32,
+    // From 0, a hollow that mirrors nothing, to 1.
+    openness: f32,
+}
+
+fn shadow_tap(at: vec3f, offset: vec2f) -> f32 {
+    return textureSampleCompareLevel(shadow_map, shadow_sampler, at.xy + offset, at.z);
+}
+
+// From 0 in the key light's shadow to 1 in the open.
+fn sunlit(position: vec3f, normal: vec3f) -> f32 {
+    // Looking the map up a little off the surface keeps it from shadowing itself.
+    let lifted = position + normal * globals.shadow_texel * 1.8;
+    let clip = (globals.shadow_projection * vec4f(lifted, 1.0)).xyz;
+    if max(abs(clip.x), abs(clip.y)) >= 1.0 {
+        return 1.0;
+    }
+    let at = vec3f(clip.xy * vec2f(0.5, -0.5) + 0.5, max(clip.z + 2e-4, 0.0));
+    if !DETAILED {
+        return shadow_tap(at, vec2f(0.0));
+    }
+    // Each tap compares and blends four texels, so a turned square of them spreads over about four by four.
+    let step = vec2f(1.1, 0.45) / f32(textureDimensions(shadow_map).x);
+    let across = vec2f(-step.y, step.x);
+    return (shadow_tap(at, step) + shadow_tap(at, -step) + shadow_tap(at, across) + shadow_tap(at, -across)) / 4.0;
+}
+
+fn soft_light(normal: vec3f) -> vec3f {
+    return mix(globals.bounce, globals.ambient, 0.5 + 0.5 * normal.y);
+}
+
+fn direct_light(index: u32, normal: vec3f) -> vec3f {
+    return globals.light_colors[index].rgb * saturate(dot(normal, globals.light_directions[index].xyz));
+}
+
+// All the light that falls on a matt surface.
+fn matt_light(position: vec3f, normal: vec3f) -> vec3f {
+    return direct_light(0u, normal) * sunlit(position, normal) + direct_light(1u, normal) + direct_light(2u, normal)
+        + soft_light(normal);
+}
+
+// The GGX highlight of one light, with Kelemen's visibility term, times pi.
+fn highlight(index: u32, normal: vec3f, view: vec3f, roughness: f32) -> f32 {
+    let halfway = normalize(view + globals.light_directions[index].xyz);
+    let width = roughness * roughness * roughness * roughness;
+    let alignment = dot(normal, halfway);
+    let spread = alignment * alignment * (width - 1.0) + 1.0;
+    let facing = dot(view, halfway);
+    return width / (spread * spread * 4.0 * max(facing * facing, 0.1));
+}
+
+fn shade(surface: Surface) -> vec3f {
+    let normal = surface.normal;
+    let view = normalize(globals.eye - surface.position);
+    let roughness = clamp(surface.roughness, 0.12, 1.0);
+    let diffuse = surface.color * (1.0 - surface.metallic);
+    let specular = mix(vec3f(0.04), surface.color, surface.metallic);
+
+    let key = direct_light(0u, normal) * sunlit(surface.position, normal);
+    let others = direct_light(1u, normal) + direct_light(2u, normal);
+    var shine = key * highlight(0u, normal, view, roughness);
+    if DETAILED {
+        shine += direct_light(1u, normal) * highlight(1u, normal, view, roughness)
+            + direct_light(2u, normal) * highlight(2u, normal, view, roughness);
+    }
+
+    // A smooth surface mirrors the sky, most strongly at a glancing angle; a rough one sees only its average.
+    let mirrored = reflect(-view, normal);
+    let sharp = mix(globals.bounce, sky_color(mirrored) + 0.7 * globals.ambient, smoothstep(-0.2, 0.05, mirrored.y));
+    let surroundings = mix(sharp, soft_light(mirrored) + 0.25 * (key + others), roughness);
+    let glancing = 1.0 - saturate(dot(normal, view));
+    let fresnel = mix(specular, vec3f(1.0), glancing * glancing * glancing * glancing * glancing * (1.0 - roughness));
+    return diffuse * (key + others + soft_light(normal)) + (specular * shine + fresnel * surroundings) * surface.openness;
+}

@@ -1,0 +1,53 @@
+// Bloom, and the copy of the finished picture to its target.
+
+override BLOOM: bool;
+override ENCODE_SRGB: bool;
+
+@group(0) @binding(0) var source: texture_2d<f32>;
+@group(0) @binding(1) var bloom: texture_2d<f32>;
+@group(0) @binding(2) var smooth_sampler: sampler;
+@group(0) @binding(3) var<uniform> strength: vec4f;
+
+struct Fragment {
+    @builtin(position) pixel: vec4f,
+    @location(0) uv: vec2f,
+}
+
+// One triangle that covers the viewport.
+@vertex
+fn cover(@builtin(vertex_index) index: u32) -> Fragment {
+    let uv = vec2f(vec2u(index & 1u, index >> 1u)) * 2.0;
+    return Fragment(vec4f(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y, 0.0, 1.0), uv);
+}
+
+fn tap(uv: vec2f) -> vec3f {
+    return textureSampleLevel(source, smooth_sampler, uv, 0.0).rgb;
+}
+
+// The picture is already tone-mapped, so the brightest parts are stretched back towards the light that they stood for.
+@fragment
+fn extract(fragment: Fragment) -> @location(0) vec4f {
+    let color = tap(fragment.uv);
+    let peak = max(color.r, max(color.g, color.b));
+    return vec4f(color * smoothstep(0.25, 1.0, peak) / (1.4 - peak), 1.0);
+}
+
+@fragment
+fn blur(fragment: Fragment) -> @location(0) vec4f {
+    let step = 0.9 / vec2f(textureDimensions(source));
+    let across = vec2f(step.x, -step.y);
+    return vec4f((tap(fragment.uv + step) + tap(fragment.uv - step) + tap(fragment.uv + across) + tap(fragment.uv - across)) / 4.0, 1.0);
+}
+
+@fragment
+fn present(fragment: Fragment) -> @location(0) vec4f {
+    var color = tap(fragment.uv);
+    if BLOOM {
+        let spill = textureSampleLevel(bloom, smooth_sampler, fragment.uv, 0.0).rgb * strength.x;
+        color += (1.0 - color) * spill / (1.0 + spill);
+    }
+    if ENCODE_SRGB {
+        color = select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, 12.92 * color, color < vec3f(0.0031308));
+    }
+    return vec4f(color, 1.0);
+}

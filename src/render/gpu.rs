@@ -1,0 +1,151 @@
+//! The graphics device.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Why nothing could be drawn.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RenderError {
+    /// The machine has no usable graphics driver.
+    #[error(
+        "no graphics adapter was found. Install a Vulkan, Metal or DirectX 12 driver; \
+         without a GPU on Debian or Ubuntu: sudo apt-get install mesa-vulkan-drivers"
+    )]
+    NoAdapter,
+    /// The picture is empty, or larger than the adapter can draw.
+    #[error("a picture must be from 1 to {limit} pixels a side on this adapter")]
+    BadSize {
+        /// The longest side allowed.
+        limit: u32,
+    },
+    /// A mesh has a fault, or does not fit the adapter.
+    #[error("a mesh cannot be drawn: {0}")]
+    BadMesh(&'static str),
+    /// The device failed, ran out of memory or was lost. It is of no further use.
+    #[error("the graphics device failed: {0}")]
+    Device(String),
+}
+
+/// A device and its queue. Cloning it is cheap, and gives the same device.
+#[derive(Clone, Debug)]
+pub struct Gpu {
+    pub(crate) adapter: wgpu::Adapter,
+    pub(crate) device: wgpu::Device,
+    pub(crate) queue: wgpu::Queue,
+    failure: Arc<Mutex<Option<String>>>,
+}
+
+impl Gpu {
+    /// The best adapter, for drawing with no window. `WGPU_BACKEND` narrows the choice.
+    pub fn headless() -> Result<Self, RenderError> {
+        let mut result = Err(RenderError::NoAdapter);
+        for backends in Self::backends_to_try() {
+            let descriptor = wgpu::InstanceDescriptor {
+                backends,
+                ..wgpu::InstanceDescriptor::new_without_display_handle_from_env()
+            };
+            result = result.or_else(|_| Self::new(&wgpu::Instance::new(descriptor), None));
+        }
+        result
+    }
+
+    /// OpenGL is slow to start, so it is tried only if nothing else works.
+    pub(crate) fn backends_to_try() -> Vec<wgpu::Backends> {
+        wgpu::Backends::from_env().map_or(vec![wgpu::Backends::PRIMARY, wgpu::Backends::GL], |chosen| vec![chosen])
+    }
+
+    pub(crate) fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, RenderError> {
+        let options = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
+            compatible_surface: surface,
+            ..Default::default()
+        };
+        let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|_| RenderError::NoAdapter)?;
+        // The palettes are read from a storage buffer in the vertex shader.
+        if !adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::VERTEX_STORAGE) {
+            return Err(RenderError::NoAdapter);
+        }
+        let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| RenderError::Device(error.to_string()))?;
+
+        // wgpu would panic on an error; we keep the first, for `check`.
+        let failure: Arc<Mutex<Option<String>>> = Arc::default();
+        let slot = failure.clone();
+        let record =
+            move |message: String| _ = slot.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(message);
+        let on_lost = record.clone();
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| record(error.to_string())));
+        device.set_device_lost_callback(move |_, message| on_lost(format!("it was lost. {message}")));
+        Ok(Self { adapter, device, queue, failure })
+    }
+
+    /// The adapter's name.
+    pub fn name(&self) -> String {
+        self.adapter.get_info().name
+    }
+
+    /// Whether the CPU does the drawing.
+    pub fn is_software(&self) -> bool {
+        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+    }
+
+    /// Blocks until all that was submitted is done.
+    pub fn wait(&self) -> Result<(), RenderError> {
+        let polled = self.device.poll(wgpu::PollType::wait_indefinitely());
+        self.check()?;
+        polled.map(drop).map_err(|error| RenderError::Device(error.to_string()))
+    }
+
+    pub(crate) fn check(&self) -> Result<(), RenderError> {
+        self.failure
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .clone()
+            .map_or(Ok(()), |cause| Err(RenderError::Device(cause)))
+    }
+
+    pub(super) fn check_size(&self, size: glam::UVec2) -> Result<(), RenderError> {
+        let limit = self.device.limits().max_texture_dimension_2d;
+        if size.min_element() == 0 || size.max_element() > limit { Err(RenderError::BadSize { limit }) } else { Ok(()) }
+    }
+
+    pub(super) fn buffer(&self, label: &str, contents: &[u8], usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let buffer = self.empty_buffer(label, contents.len() as u64, usage);
+        self.queue.write_buffer(&buffer, 0, contents);
+        buffer
+    }
+
+    pub(super) fn empty_buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let usage = usage | wgpu::BufferUsages::COPY_DST;
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size: size.max(64),
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    /// A bind group whose bindings are numbered from 0.
+    pub(super) fn bind(&self, layout: &wgpu::BindGroupLayout, resources: &[wgpu::BindingResource]) -> wgpu::BindGroup {
+        let entries: Vec<_> = (0..)
+            .zip(resources)
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource: resource.clone() })
+            .collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+
+    /// The layout for [`bind`](Self::bind).
+    pub(super) fn layout(&self, visibility: wgpu::ShaderStages, kinds: &[wgpu::BindingType]) -> wgpu::BindGroupLayout {
+        let entries: Vec<_> = (0..)
+            .zip(kinds)
+            .map(|(binding, &ty)| wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None })
+            .collect();
+        self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+    }
+
+    pub(super) fn shader(&self, label: &str, sources: &[&str]) -> wgpu::ShaderModule {
+        let source = wgpu::ShaderSource::Wgsl(sources.concat().into());
+        self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
+    }
+}

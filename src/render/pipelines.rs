@@ -1,0 +1,315 @@
+//! Render pipelines, each built when first needed.
+//!
+//! A pipeline is specialised through the shader's `override` constants, so a surface pays only for what it uses.
+
+use std::collections::HashMap;
+
+use wgpu::{
+    BindingType, BlendState, CompareFunction, ShaderStages, VertexAttribute, VertexStepMode, vertex_attr_array,
+};
+
+use super::frame::Batch;
+use super::targets::{COLOR_FORMAT, DEPTH_FORMAT};
+use super::{BatchKey, Gpu, Quality, Style};
+use crate::model::{AlphaMode, Skinning, Topology};
+
+const COMMON: &str = include_str!("../../shaders/common.wgsl");
+const MESH: [&str; 5] = [
+    COMMON,
+    include_str!("../../shaders/skinning.wgsl"),
+    include_str!("../../shaders/lighting.wgsl"),
+    include_str!("../../shaders/city.wgsl"),
+    include_str!("../../shaders/mesh.wgsl"),
+];
+const EFFECTS: [&str; 3] = [COMMON, include_str!("../../shaders/sky.wgsl"), include_str!("../../shaders/marks.wgsl")];
+
+const VERTEX: &[VertexAttribute] = &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x4];
+const INSTANCE: &[VertexAttribute] =
+    &vertex_attr_array![4 => Float32x4, 5 => Float32x4, 6 => Float32x4, 7 => Float32x4, 8 => Uint32x4];
+const INFLUENCES: [&[VertexAttribute]; 2] =
+    [&vertex_attr_array![9 => Uint32x4, 10 => Float32x4], &vertex_attr_array![11 => Uint32x4, 12 => Float32x4]];
+const MARK: &[VertexAttribute] = &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4];
+
+pub(super) const READBACK_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
+pub(super) const UNIFORM: BindingType = buffer(wgpu::BufferBindingType::Uniform);
+const STORAGE: BindingType = buffer(wgpu::BufferBindingType::Storage { read_only: true });
+pub(super) const TEXTURE: BindingType = texture(wgpu::TextureSampleType::Float { filterable: true });
+pub(super) const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+
+const fn buffer(ty: wgpu::BufferBindingType) -> BindingType {
+    BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
+}
+
+const fn texture(sample_type: wgpu::TextureSampleType) -> BindingType {
+    BindingType::Texture { sample_type, view_dimension: wgpu::TextureViewDimension::D2, multisampled: false }
+}
+
+/// Bind groups 0 to 3.
+pub(super) struct Layouts {
+    pub frame: wgpu::BindGroupLayout,
+    pub mesh: wgpu::BindGroupLayout,
+    pub material: wgpu::BindGroupLayout,
+    pub shadow: wgpu::BindGroupLayout,
+}
+
+/// What a mesh is drawn for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Purpose {
+    Color,
+    /// Depth alone in the colour pass, so that only the nearest surface is shaded afterwards.
+    DepthFirst,
+    Shadow,
+    /// One pixel a vertex, holding its position or its normal.
+    ReadPositions,
+    ReadNormals,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct MeshVariant {
+    purpose: Purpose,
+    batch: BatchKey,
+    topology: Topology,
+    influence_sets: usize,
+    morphed: bool,
+    maps: [bool; 4],
+    masked: bool,
+    blended: bool,
+    double_sided: bool,
+    unlit: bool,
+}
+
+impl MeshVariant {
+    pub fn new(batch: &Batch, purpose: Purpose) -> Self {
+        let (mesh, material) = (&batch.mesh, &batch.material);
+        let sets = usize::from(!mesh.influences.is_empty()) + usize::from(!mesh.extra_influences.is_empty());
+        let masked = matches!(material.alpha, AlphaMode::Mask(_));
+        let [base, emissive, normal, metallic] = material.maps().map(|map| map.is_some());
+        let shaded = purpose == Purpose::Color;
+        Self {
+            purpose,
+            batch: BatchKey { style: if shaded { batch.key.style } else { Style::Material }, ..batch.key },
+            topology: mesh.topology,
+            influence_sets: if batch.key.skinning.is_some() { sets } else { 0 },
+            morphed: !mesh.morph_targets.is_empty(),
+            maps: [
+                base && (shaded || masked),
+                emissive && shaded,
+                normal && shaded && !mesh.uvs.is_empty(),
+                metallic && shaded,
+            ],
+            masked,
+            blended: shaded && batch.is_blended(),
+            double_sided: material.double_sided || purpose == Purpose::Shadow,
+            unlit: shaded && (material.unlit || mesh.topology != Topology::Triangles),
+        }
+    }
+}
+
+/// The pipelines that draw no mesh.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Effect {
+    Sky { detailed: bool },
+    Glows,
+    Lines,
+    LinesOnTop,
+}
+
+pub(super) struct Pipelines {
+    gpu: Gpu,
+    quality: Quality,
+    pub layouts: Layouts,
+    mesh_shader: wgpu::ShaderModule,
+    effect_shader: wgpu::ShaderModule,
+    meshes: HashMap<MeshVariant, wgpu::RenderPipeline>,
+    effects: HashMap<Effect, wgpu::RenderPipeline>,
+}
+
+/// The parts of a pipeline in which ours differ.
+pub(super) struct Recipe<'a> {
+    pub shader: &'a wgpu::ShaderModule,
+    pub layouts: &'a [&'a wgpu::BindGroupLayout],
+    pub vertex: &'a str,
+    pub fragment: Option<&'a str>,
+    pub constants: &'a [(&'a str, f64)],
+    pub buffers: &'a [(VertexStepMode, &'a [VertexAttribute])],
+    pub primitive: wgpu::PrimitiveState,
+    pub color: Option<wgpu::ColorTargetState>,
+    pub depth: Option<wgpu::DepthStencilState>,
+    pub samples: u32,
+}
+
+impl Recipe<'_> {
+    pub fn build(self, gpu: &Gpu) -> wgpu::RenderPipeline {
+        let layouts: Vec<_> = self.layouts.iter().copied().map(Some).collect();
+        let layout = wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &layouts, immediate_size: 0 };
+        let buffers = self.buffers.iter().map(|&(step_mode, attributes)| {
+            Some(wgpu::VertexBufferLayout {
+                array_stride: attributes.iter().map(|a| a.format.size()).sum(),
+                step_mode,
+                attributes,
+            })
+        });
+        let options = wgpu::PipelineCompilationOptions { constants: self.constants, ..Default::default() };
+        let targets: Vec<_> = self.color.into_iter().map(Some).collect();
+        gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: self.fragment,
+            layout: Some(&gpu.device.create_pipeline_layout(&layout)),
+            vertex: wgpu::VertexState {
+                module: self.shader,
+                entry_point: Some(self.vertex),
+                compilation_options: options.clone(),
+                buffers: &buffers.collect::<Vec<_>>(),
+            },
+            fragment: self.fragment.map(|entry| wgpu::FragmentState {
+                module: self.shader,
+                entry_point: Some(entry),
+                compilation_options: options,
+                targets: &targets,
+            }),
+            primitive: self.primitive,
+            depth_stencil: self.depth,
+            multisample: wgpu::MultisampleState { count: self.samples, ..Default::default() },
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+}
+
+impl Pipelines {
+    pub fn new(gpu: &Gpu, quality: Quality) -> Self {
+        let shadow =
+            [texture(wgpu::TextureSampleType::Depth), BindingType::Sampler(wgpu::SamplerBindingType::Comparison)];
+        let layouts = Layouts {
+            frame: gpu.layout(ShaderStages::VERTEX_FRAGMENT, &[UNIFORM, STORAGE]),
+            mesh: gpu.layout(ShaderStages::VERTEX, &[STORAGE]),
+            material: gpu.layout(ShaderStages::FRAGMENT, &[&[UNIFORM][..], &[TEXTURE, SAMPLER].repeat(4)].concat()),
+            shadow: gpu.layout(ShaderStages::FRAGMENT, &shadow),
+        };
+        let (mesh_shader, effect_shader) = (gpu.shader("mesh", &MESH), gpu.shader("effects", &EFFECTS));
+        Self {
+            gpu: gpu.clone(),
+            quality,
+            layouts,
+            mesh_shader,
+            effect_shader,
+            meshes: HashMap::new(),
+            effects: HashMap::new(),
+        }
+    }
+
+    pub fn mesh(&mut self, variant: MeshVariant) -> wgpu::RenderPipeline {
+        if !self.meshes.contains_key(&variant) {
+            self.meshes.insert(variant, self.build_mesh(variant));
+        }
+        self.meshes[&variant].clone()
+    }
+
+    fn build_mesh(&self, variant: MeshVariant) -> wgpu::RenderPipeline {
+        let MeshVariant { purpose, batch, maps, .. } = variant;
+        let reading = matches!(purpose, Purpose::ReadPositions | Purpose::ReadNormals);
+        let constants = [
+            ("DETAILED", self.quality.detailed),
+            ("MORPHED", variant.morphed),
+            ("DUAL_QUATERNIONS", batch.skinning == Some(Skinning::Dual)),
+            ("READBACK", reading),
+            ("READ_NORMALS", purpose == Purpose::ReadNormals),
+            ("BASE_COLOR_MAP", maps[0]),
+            ("EMISSIVE_MAP", maps[1]),
+            ("NORMAL_MAP", maps[2] && self.quality.detailed),
+            ("METALLIC_ROUGHNESS_MAP", maps[3]),
+            ("MASKED", variant.masked),
+            ("BLENDED", variant.blended),
+            ("UNLIT", variant.unlit),
+            ("GHOST", batch.style == Style::Ghost),
+            ("WEIGHTS", batch.style == Style::Weights),
+        ];
+        let fragment = match (purpose, batch.style) {
+            (Purpose::Shadow, _) => variant.masked.then_some("cut_out"),
+            (Purpose::DepthFirst, _) => Some("cut_out"),
+            (Purpose::ReadPositions | Purpose::ReadNormals, _) => Some("read_back"),
+            (Purpose::Color, Style::Material | Style::Ghost) => Some("shade_material"),
+            (Purpose::Color, Style::Weights) => Some("shade_weights"),
+            (Purpose::Color, Style::Grid) => Some("shade_grid"),
+            (Purpose::Color, Style::Facade) => Some("shade_facade"),
+            (Purpose::Color, Style::Streets) => Some("shade_streets"),
+        };
+        let mut buffers = vec![(VertexStepMode::Instance, INSTANCE), (VertexStepMode::Vertex, VERTEX)];
+        buffers.extend(INFLUENCES[..variant.influence_sets].iter().map(|&set| (VertexStepMode::Vertex, set)));
+        let Layouts { frame, mesh, material, shadow } = &self.layouts;
+        let in_scene = matches!(purpose, Purpose::Color | Purpose::DepthFirst);
+        let mut depth = depth_state(!variant.blended, CompareFunction::GreaterEqual);
+        if purpose == Purpose::Shadow && variant.topology == Topology::Triangles {
+            depth.bias.slope_scale = -1.5;
+        }
+        Recipe {
+            shader: &self.mesh_shader,
+            layouts: &[frame, mesh, material, shadow][..if in_scene { 4 } else { 3 }],
+            vertex: ["place_rigid", "place_skinned", "place_skinned_by_eight"][variant.influence_sets],
+            fragment,
+            constants: &constants.map(|(name, on)| (name, f64::from(on))),
+            buffers: &buffers,
+            primitive: wgpu::PrimitiveState {
+                topology: match variant.topology {
+                    Topology::Triangles if !reading => wgpu::PrimitiveTopology::TriangleList,
+                    Topology::Lines if !reading => wgpu::PrimitiveTopology::LineList,
+                    _ => wgpu::PrimitiveTopology::PointList,
+                },
+                front_face: if batch.mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
+                cull_mode: (!variant.double_sided).then_some(wgpu::Face::Back),
+                ..Default::default()
+            },
+            color: match purpose {
+                Purpose::Color => Some(color_state(variant.blended.then_some(BlendState::ALPHA_BLENDING))),
+                Purpose::DepthFirst => {
+                    Some(wgpu::ColorTargetState { write_mask: wgpu::ColorWrites::empty(), ..color_state(None) })
+                }
+                Purpose::Shadow => None,
+                Purpose::ReadPositions | Purpose::ReadNormals => Some(READBACK_FORMAT.into()),
+            },
+            depth: (!reading).then_some(depth),
+            samples: if in_scene { self.quality.samples() } else { 1 },
+        }
+        .build(&self.gpu)
+    }
+
+    pub fn effect(&mut self, effect: Effect) -> wgpu::RenderPipeline {
+        let (vertex, fragment) = match effect {
+            Effect::Sky { .. } => ("place_sky", "shade_sky"),
+            Effect::Glows => ("place_glow", "shade_glow"),
+            Effect::Lines | Effect::LinesOnTop => ("place_line", "shade_line"),
+        };
+        let is_sky = matches!(effect, Effect::Sky { .. });
+        let compare =
+            if effect == Effect::LinesOnTop { CompareFunction::Always } else { CompareFunction::GreaterEqual };
+        let recipe = Recipe {
+            shader: &self.effect_shader,
+            layouts: &[&self.layouts.frame],
+            vertex,
+            fragment: Some(fragment),
+            constants: &[
+                ("DETAILED", self.quality.detailed.into()),
+                ("SKY_DETAIL", (effect == Effect::Sky { detailed: true }).into()),
+            ],
+            buffers: if is_sky { &[] } else { &[(VertexStepMode::Instance, MARK)] },
+            primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
+            color: Some(color_state((!is_sky).then_some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))),
+            depth: Some(depth_state(false, compare)),
+            samples: self.quality.samples(),
+        };
+        self.effects.entry(effect).or_insert_with(|| recipe.build(&self.gpu)).clone()
+    }
+}
+
+fn color_state(blend: Option<BlendState>) -> wgpu::ColorTargetState {
+    wgpu::ColorTargetState { blend, ..COLOR_FORMAT.into() }
+}
+
+fn depth_state(write: bool, compare: CompareFunction) -> wgpu::DepthStencilState {
+    wgpu::DepthStencilState {
+        format: DEPTH_FORMAT,
+        depth_write_enabled: Some(write),
+        depth_compare: Some(compare),
+        stencil: Default::default(),
+        bias: Default::default(),
+    }
+}

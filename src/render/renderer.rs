@@ -1,0 +1,248 @@
+//! Draws a [`Frame`]: the shadow map, then the scene, then bloom and the copy to the target.
+
+use std::ops::Range;
+
+use glam::UVec2;
+use wgpu::{BindingResource, BufferUsages};
+
+use super::frame::Batch;
+use super::globals::Globals;
+use super::pipelines::{Effect, MeshVariant, Pipelines, Purpose};
+use super::post::Post;
+use super::resources::Resources;
+use super::streams::{Eye, FrameBindings, Stream};
+use super::targets::{self, DEPTH_FORMAT, SceneTargets};
+use super::{Frame, Gpu, Instance, RenderError, Style};
+
+/// How much work goes into a picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Quality {
+    /// 4x MSAA.
+    pub multisampled: bool,
+    /// Soft shadows from a large map, normal maps, clouds and bloom.
+    pub detailed: bool,
+}
+
+impl Quality {
+    /// For a GPU, and for pictures.
+    pub const HIGH: Self = Self { multisampled: true, detailed: true };
+    /// For a window that the CPU draws.
+    pub const LOW: Self = Self { multisampled: false, detailed: false };
+
+    pub(super) fn samples(self) -> u32 {
+        if self.multisampled { 4 } else { 1 }
+    }
+
+    fn shadow_size(self) -> u32 {
+        if self.detailed { 2048 } else { 768 }
+    }
+}
+
+/// A rectangle of a texture to draw into. What lies outside it is kept.
+#[derive(Clone, Copy, Debug)]
+pub struct Target<'a> {
+    pub(crate) view: &'a wgpu::TextureView,
+    pub(crate) origin: UVec2,
+    pub(crate) size: UVec2,
+    /// Target pixels for each pixel of a [`Pen`](super::Pen)'s width.
+    pub(crate) line_scale: f32,
+    /// Scene pixels for each target pixel.
+    pub(crate) resolution: f32,
+}
+
+impl<'a> Target<'a> {
+    pub(crate) fn whole(view: &'a wgpu::TextureView) -> Self {
+        let size = UVec2::new(view.texture().width(), view.texture().height());
+        Self { view, origin: UVec2::ZERO, size, line_scale: (size.y as f32 / 720.0).max(0.6), resolution: 1.0 }
+    }
+}
+
+/// What drawing one frame took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RenderStats {
+    /// Over all passes.
+    pub draw_calls: usize,
+    /// Of all instances, counted once.
+    pub triangles: usize,
+    /// Of meshes and textures that the GPU did not have yet.
+    pub uploaded_bytes: usize,
+}
+
+/// Owns the pipelines and the GPU's copies of meshes and textures.
+pub struct Renderer {
+    pub(super) gpu: Gpu,
+    quality: Quality,
+    pub(super) pipelines: Pipelines,
+    pub(super) resources: Resources,
+    pub(super) bindings: FrameBindings,
+    pub(super) instances: Stream,
+    marks: Stream,
+    shadow_map: wgpu::TextureView,
+    shadow_group: wgpu::BindGroup,
+    /// The sizes used last, the latest at the end: a main view and a preview alternate.
+    scene_targets: Vec<SceneTargets>,
+    post: Post,
+    stats: RenderStats,
+}
+
+/// Instances of one batch that read the same page of deformations.
+pub(super) struct Run<'a> {
+    pub batch: &'a Batch,
+    pub page: usize,
+    pub instances: Range<u32>,
+}
+
+impl Renderer {
+    /// A renderer for one quality. Pipelines are built as frames need them.
+    pub fn new(gpu: &Gpu, quality: Quality) -> Self {
+        let pipelines = Pipelines::new(gpu, quality);
+        let shadow_map = targets::sampled(gpu, UVec2::splat(quality.shadow_size()), DEPTH_FORMAT);
+        let comparison = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            compare: Some(wgpu::CompareFunction::GreaterEqual),
+            ..Default::default()
+        });
+        let shadow_resources = [BindingResource::TextureView(&shadow_map), BindingResource::Sampler(&comparison)];
+        Self {
+            gpu: gpu.clone(),
+            quality,
+            shadow_group: gpu.bind(&pipelines.layouts.shadow, &shadow_resources),
+            shadow_map,
+            pipelines,
+            resources: Resources::new(gpu),
+            bindings: FrameBindings::new(gpu),
+            instances: Stream::new(gpu, BufferUsages::VERTEX),
+            marks: Stream::new(gpu, BufferUsages::VERTEX),
+            scene_targets: Vec::new(),
+            post: Post::new(gpu),
+            stats: RenderStats::default(),
+        }
+    }
+
+    /// The quality that it was made for.
+    pub fn quality(&self) -> Quality {
+        self.quality
+    }
+
+    /// Submits the drawing of a frame, and returns without waiting for it.
+    pub fn render(&mut self, frame: &Frame, target: &Target) -> Result<RenderStats, RenderError> {
+        let size = (target.size.as_vec2() * target.resolution).round().as_uvec2().max(UVec2::ONE);
+        self.gpu.check_size(size)?;
+        self.resources.sweep();
+        (self.stats, self.resources.uploaded_bytes) = (RenderStats::default(), 0);
+        let line_scale = target.line_scale * target.resolution;
+        let globals =
+            Globals::new(frame, size.as_vec2(), line_scale, self.quality.shadow_size(), self.bindings.page_length);
+        let runs = self.upload(frame, globals);
+        self.stats.triangles = runs.iter().map(|run| run.batch.mesh.triangle_count() * run.instances.len()).sum();
+
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        if frame.environment.shadow_bounds.radius() > 0.0 {
+            let mut pass = targets::begin_pass(&mut encoder, None, Some(&self.shadow_map));
+            let is_ground = |batch: &Batch| matches!(batch.key.style, Style::Grid | Style::Streets);
+            for run in
+                runs.iter().filter(|run| !run.batch.is_blended() && !is_ground(run.batch) && !run.batch.material.unlit)
+            {
+                self.draw(&mut pass, run, Purpose::Shadow)?;
+            }
+        }
+        let mut scene = self.take_scene_targets(size);
+        self.draw_scene(&mut scene.begin(&mut encoder), frame, &runs)?;
+        let bloom = if self.quality.detailed { frame.environment.bloom } else { 0.0 };
+        self.stats.draw_calls += self.post.run(&mut encoder, &mut scene, bloom, target);
+        self.scene_targets.push(scene);
+
+        self.gpu.queue.submit([encoder.finish()]);
+        self.gpu.check()?;
+        Ok(RenderStats { uploaded_bytes: self.resources.uploaded_bytes, ..self.stats })
+    }
+
+    fn take_scene_targets(&mut self, size: UVec2) -> SceneTargets {
+        if let Some(index) = self.scene_targets.iter().position(|targets| targets.size == size) {
+            return self.scene_targets.remove(index);
+        }
+        self.scene_targets.drain(..self.scene_targets.len().saturating_sub(1));
+        SceneTargets::new(&self.gpu, size, self.quality.samples())
+    }
+
+    /// Sends what changes every frame. The runs come back in drawing order: opaque first, then blended from far to near.
+    pub(super) fn upload<'a>(&mut self, frame: &'a Frame, globals: Globals) -> Vec<Run<'a>> {
+        let mut batches: Vec<&Batch> = frame.batches.iter().filter(|batch| !batch.instances.is_empty()).collect();
+        // Ground goes after what stands on it, so that the depth test spares its hidden pixels.
+        let order = |batch: &Batch| match batch.key.style {
+            _ if batch.is_blended() => (2, -batch.instances[0].position().distance(frame.camera.position)),
+            Style::Grid | Style::Streets => (1, 0.0),
+            _ => (0, 0.0),
+        };
+        batches.sort_by(|a, b| order(a).0.cmp(&order(b).0).then(order(a).1.total_cmp(&order(b).1)));
+
+        self.bindings.fill(&self.gpu, &self.pipelines.layouts, globals, &frame.deformations);
+        self.instances.fill(&self.gpu, &batches.iter().map(|batch| &batch.instances[..]).collect::<Vec<_>>());
+        self.marks.fill(&self.gpu, &[&frame.marks.glows, &frame.marks.lines, &frame.marks.lines_on_top]);
+        let page_of = |instance: &Instance| (instance.first_deformation / self.bindings.page_length) as usize;
+        let (mut runs, mut first) = (Vec::new(), 0);
+        for batch in batches {
+            for instances in batch.instances.chunk_by(|a, b| page_of(a) == page_of(b)) {
+                runs.push(Run {
+                    batch,
+                    page: page_of(&instances[0]),
+                    instances: first..first + instances.len() as u32,
+                });
+                first += instances.len() as u32;
+            }
+        }
+        runs
+    }
+
+    fn draw_scene(&mut self, pass: &mut wgpu::RenderPass, frame: &Frame, runs: &[Run]) -> Result<(), RenderError> {
+        pass.set_bind_group(3, &self.shadow_group, &[]);
+        let (opaque, blended) = runs.split_at(runs.partition_point(|run| !run.batch.is_blended()));
+        opaque.iter().try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
+        self.draw_effect(pass, Effect::Sky { detailed: frame.environment.sky.detail > 0.0 }, 0..1);
+
+        let glows = frame.marks.glows.len() as u32;
+        let lines = glows + frame.marks.lines.len() as u32;
+        // Lines go before see-through things, so that they show within them.
+        self.draw_effect(pass, Effect::Lines, glows..lines);
+        for run in blended.iter().filter(|run| run.batch.key.style == Style::Ghost) {
+            self.draw(pass, run, Purpose::DepthFirst)?;
+        }
+        blended.iter().try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
+        self.draw_effect(pass, Effect::Glows, 0..glows);
+        self.draw_effect(pass, Effect::LinesOnTop, lines..lines + frame.marks.lines_on_top.len() as u32);
+        Ok(())
+    }
+
+    pub(super) fn draw(&mut self, pass: &mut wgpu::RenderPass, run: &Run, purpose: Purpose) -> Result<(), RenderError> {
+        let mesh = self.resources.mesh(&run.batch.mesh, &self.pipelines.layouts)?;
+        let eye = if purpose == Purpose::Shadow { Eye::Light } else { Eye::Camera };
+        pass.set_pipeline(&self.pipelines.mesh(MeshVariant::new(run.batch, purpose)));
+        pass.set_bind_group(0, self.bindings.group(run.page, eye), &[]);
+        pass.set_bind_group(1, &mesh.morphs, &[]);
+        pass.set_bind_group(2, &self.resources.material(&run.batch.material, &self.pipelines.layouts), &[]);
+        for (slot, buffer) in (0..).zip([&self.instances.buffer].into_iter().chain(&mesh.vertex_buffers)) {
+            pass.set_vertex_buffer(slot, buffer.slice(..));
+        }
+        if matches!(purpose, Purpose::ReadPositions | Purpose::ReadNormals) {
+            pass.draw(0..run.batch.mesh.positions.len() as u32, run.instances.clone());
+        } else {
+            pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
+            pass.draw_indexed(0..run.batch.mesh.indices.len() as u32, 0, run.instances.clone());
+        }
+        self.stats.draw_calls += 1;
+        Ok(())
+    }
+
+    fn draw_effect(&mut self, pass: &mut wgpu::RenderPass, effect: Effect, marks: Range<u32>) {
+        if !marks.is_empty() {
+            pass.set_pipeline(&self.pipelines.effect(effect));
+            pass.set_bind_group(0, self.bindings.group(0, Eye::Camera), &[]);
+            pass.set_vertex_buffer(0, self.marks.buffer.slice(..));
+            pass.draw(0..4, marks);
+            self.stats.draw_calls += 1;
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Uploads pictures with their mipmaps.
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use glam::{UVec2, Vec3};
+
+use super::Gpu;
+use crate::model::{Texture, TextureMap, Wrap, linear_from_srgb};
+
+/// What a picture's numbers mean.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Encoding {
+    Srgb,
+    Linear,
+}
+
+/// Returns the view and the bytes sent. A picture too large for the adapter starts at the first level that fits.
+pub(super) fn upload(gpu: &Gpu, picture: &Texture, encoding: Encoding) -> (wgpu::TextureView, usize) {
+    let mut level = Level { size: UVec2::new(picture.width(), picture.height()), rgba: picture.rgba().into() };
+    while level.size.max_element() > gpu.device.limits().max_texture_dimension_2d {
+        level = level.halved(encoding);
+    }
+    let extent = |size: UVec2| wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
+    let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
+        label: None,
+        size: extent(level.size),
+        mip_level_count: level.size.max_element().ilog2() + 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: if encoding == Encoding::Srgb {
+            wgpu::TextureFormat::Rgba8UnormSrgb
+        } else {
+            wgpu::TextureFormat::Rgba8Unorm
+        },
+        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+        view_formats: &[],
+    });
+    let mut bytes = 0;
+    for mip_level in 0..texture.mip_level_count() {
+        let layout =
+            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * level.size.x), rows_per_image: None };
+        let destination = wgpu::TexelCopyTextureInfo { mip_level, ..texture.as_image_copy() };
+        gpu.queue.write_texture(destination, &level.rgba, layout, extent(level.size));
+        bytes += level.rgba.len();
+        level = level.halved(encoding);
+    }
+    (texture.create_view(&Default::default()), bytes)
+}
+
+pub(super) fn sampler(gpu: &Gpu, map: &TextureMap) -> wgpu::Sampler {
+    let [address_mode_u, address_mode_v] = map.wrap.map(|wrap| match wrap {
+        Wrap::Repeat => wgpu::AddressMode::Repeat,
+        Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
+        Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
+    });
+    gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+        address_mode_u,
+        address_mode_v,
+        mag_filter: if map.pixelated { wgpu::FilterMode::Nearest } else { wgpu::FilterMode::Linear },
+        min_filter: wgpu::FilterMode::Linear,
+        // In software, blending levels doubles the cost of a sample, and anisotropy costs more than all the rest.
+        mipmap_filter: if gpu.is_software() { wgpu::MipmapFilterMode::Nearest } else { wgpu::MipmapFilterMode::Linear },
+        anisotropy_clamp: if map.pixelated || gpu.is_software() { 1 } else { 16 },
+        ..Default::default()
+    })
+}
+
+struct Level<'a> {
+    size: UVec2,
+    rgba: Cow<'a, [u8]>,
+}
+
+/// Linear light in 1/65535ths for each sRGB byte.
+static DECODE: LazyLock<[u32; 256]> = LazyLock::new(|| {
+    std::array::from_fn(|byte| (linear_from_srgb(Vec3::splat(byte as f32 / 255.0)).x * 65535.0).round() as u32)
+});
+
+/// The nearest sRGB byte for linear light in 1/4096ths.
+static ENCODE: LazyLock<[u8; 4096]> = LazyLock::new(|| {
+    let midpoints: Vec<u32> = DECODE.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
+    std::array::from_fn(|light| midpoints.partition_point(|&midpoint| midpoint < 16 * light as u32 + 8) as u8)
+});
+
+impl Level<'_> {
+    /// Averages each two by two pixels, as light if they are sRGB: averaging the bytes would darken the result.
+    fn halved(&self, encoding: Encoding) -> Level<'static> {
+        let size = (self.size / 2).max(UVec2::ONE);
+        let (pixels, last) = (self.rgba.as_chunks::<4>().0, self.size - 1);
+        let (decode, encode) = (&*DECODE, &*ENCODE);
+        let mut rgba = Vec::with_capacity(4 * size.element_product() as usize);
+        for y in 0..size.y {
+            for x in 0..size.x {
+                let pixel = |dx: u32, dy: u32| {
+                    pixels[((2 * y + dy).min(last.y) * self.size.x + (2 * x + dx).min(last.x)) as usize]
+                };
+                let (a, b, c, d) = (pixel(0, 0), pixel(1, 0), pixel(0, 1), pixel(1, 1));
+                for channel in 0..4 {
+                    let (a, b, c, d) =
+                        (a[channel] as usize, b[channel] as usize, c[channel] as usize, d[channel] as usize);
+                    rgba.push(if encoding == Encoding::Srgb && channel < 3 {
+                        encode[(decode[a] + decode[b] + decode[c] + decode[d]) as usize / 64]
+                    } else {
+                        ((a + b + c + d + 2) / 4) as u8
+                    });
+                }
+            }
+        }
+        Level { size, rgba: rgba.into() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn black_and_white_average_to_half_the_light() {
+        let level = Level { size: UVec2::new(2, 1), rgba: vec![0, 0, 0, 0, 255, 255, 255, 255].into() };
+        assert_eq!(*level.halved(Encoding::Srgb).rgba, [187, 187, 187, 128]);
+        assert_eq!(*level.halved(Encoding::Linear).rgba, [128; 4]);
+    }
+
+    #[test]
+    fn a_flat_colour_keeps_its_value() {
+        for value in 0..=255 {
+            let level = Level { size: UVec2::new(3, 3), rgba: vec![value; 36].into() };
+            assert_eq!(*level.halved(Encoding::Srgb).rgba, [value; 4]);
+        }
+    }
+}
