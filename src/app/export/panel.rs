@@ -1,0 +1,146 @@
+//! Exporting from the window.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use glam::UVec2;
+
+use super::{Export, FilmFormat, FilmSettings, Instants};
+use crate::anim::TimeRange;
+use crate::formats;
+use crate::render::{Gpu, Quality};
+use crate::scenes::{SaveField, Stage, widgets};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Film(FilmFormat),
+    Glb,
+}
+
+impl Kind {
+    const ALL: [Self; 4] =
+        [Self::Film(FilmFormat::Mp4), Self::Film(FilmFormat::Gif), Self::Film(FilmFormat::Frames), Self::Glb];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Film(FilmFormat::Mp4) => "MP4",
+            Self::Film(FilmFormat::Gif) => "GIF",
+            Self::Film(FilmFormat::Frames) => "PNGs",
+            Self::Glb => "GLB",
+        }
+    }
+
+    fn suggestion(self) -> &'static str {
+        match self {
+            Self::Film(FilmFormat::Mp4) => "animation.mp4",
+            Self::Film(FilmFormat::Gif) => "animation.gif",
+            Self::Film(FilmFormat::Frames) => "frames/%04d.png",
+            Self::Glb => "animation.glb",
+        }
+    }
+}
+
+pub struct ExportPanel {
+    kind: Kind,
+    field: SaveField,
+    size: UVec2,
+    rate: u32,
+    motion_blur: bool,
+    running: Option<Export>,
+}
+
+impl Default for ExportPanel {
+    fn default() -> Self {
+        let kind = Kind::ALL[0];
+        Self {
+            kind,
+            field: SaveField::new(kind.suggestion()),
+            size: UVec2::new(1280, 720),
+            rate: 30,
+            motion_blur: false,
+            running: None,
+        }
+    }
+}
+
+impl ExportPanel {
+    pub fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
+    pub fn cancel(&mut self) {
+        self.running = None;
+    }
+
+    /// Makes one frame. Returns what to tell the user, once the export is over.
+    pub fn step(&mut self, stage: &mut Stage) -> Option<Result<String>> {
+        let stepped = self.running.as_mut()?.step(stage);
+        let export = self.running.take_if(|_| !matches!(stepped, Ok(false)))?;
+        Some(stepped.map(|_| format!("Exported {} frames to {}.", export.frames(), export.output().display())))
+    }
+
+    pub fn show(&mut self, ui: &mut egui::Ui, stage: &mut Stage, gpu: Option<&Gpu>) {
+        if widgets::choice(ui, &mut self.kind, &Kind::ALL, Kind::name) {
+            self.field = SaveField::new(self.kind.suggestion());
+        }
+        if self.kind == Kind::Glb {
+            widgets::note(ui, "The model with its animation; or the camera path, while it is being flown.");
+        } else {
+            widgets::row(ui, "Size", |ui| {
+                self.size.as_mut().iter_mut().for_each(|side| _ = ui.add(egui::DragValue::new(side).range(16..=8192)))
+            });
+            widgets::slider(ui, "Rate", &mut self.rate, 5..=60, " fps");
+            ui.checkbox(&mut self.motion_blur, "Motion blur");
+            widgets::note(
+                ui,
+                format!("One loop, {:.1} s, from the present view.", stage.film_range().duration() / stage.timer.speed),
+            );
+        }
+        let extension = Path::new(self.kind.suggestion()).extension().unwrap_or_default().to_string_lossy();
+        let output = self.field.path(&extension);
+        let first_file = FilmFormat::frame_path(&output, 0).unwrap_or(output.clone());
+        if self.field.show(ui, "Export", Some(first_file.as_path()).filter(|file| file.exists())) {
+            let outcome = if self.kind == Kind::Glb {
+                write_glb(stage, &output).map(Some)
+            } else {
+                self.start(stage, gpu, output).map(|()| None)
+            };
+            outcome
+                .transpose()
+                .into_iter()
+                .for_each(|outcome| stage.with_context(|_, _, context| context.report(outcome)));
+        }
+    }
+
+    fn start(&mut self, stage: &Stage, gpu: Option<&Gpu>, output: PathBuf) -> Result<()> {
+        let (range, speed) = (stage.film_range(), stage.timer.speed);
+        let instants =
+            Instants::new(TimeRange { start: range.start / speed, end: range.end / speed }, self.rate.into())?;
+        let sub_frames = if self.motion_blur { 8 } else { 1 };
+        let settings = FilmSettings { output, instants, speed, size: self.size, quality: Quality::HIGH, sub_frames };
+        self.running = Some(Export::start(gpu.ok_or_else(|| anyhow!("the graphics device is not ready"))?, settings)?);
+        Ok(())
+    }
+
+    /// A progress bar that keeps the user from changing the stage meanwhile.
+    pub fn show_progress(&mut self, context: &egui::Context) {
+        let Some(export) = &self.running else { return };
+        let modal = egui::Modal::new(egui::Id::unique("export")).show(context, |ui| {
+            ui.heading(format!("Exporting {}", export.output().display()));
+            let (done, frames) = (export.frames_done(), export.frames());
+            ui.add(
+                egui::ProgressBar::new(done as f32 / frames as f32)
+                    .desired_width(380.0)
+                    .text(format!("{done} of {frames} frames")),
+            );
+            ui.button("Cancel").clicked()
+        });
+        self.running.take_if(|_| modal.inner);
+    }
+}
+
+fn write_glb(stage: &Stage, output: &Path) -> Result<String> {
+    let glb = stage.to_glb()?;
+    formats::write_atomically(output, &glb.bytes)?;
+    Ok(glb.losses.iter().fold(format!("Exported {}.", output.display()), |text, loss| format!("{text} Note: {loss}.")))
+}

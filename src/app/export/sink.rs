@@ -1,0 +1,184 @@
+//! Where frames go: numbered PNGs, a GIF, or ffmpeg.
+
+use std::fs::File;
+use std::io::{BufWriter, Cursor, ErrorKind, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+
+use anyhow::{Context, Result, anyhow, bail};
+use glam::UVec2;
+use image::buffer::ConvertBuffer;
+use image::{RgbImage, RgbaImage};
+
+use crate::formats::{self, PendingFile};
+use crate::scenes::WrongCall;
+
+/// GIF counts hundredths of a second, and viewers slow down any frame shorter than two.
+const FASTEST_GIF: f64 = 50.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FilmFormat {
+    Mp4,
+    Gif,
+    Frames,
+}
+
+impl FilmFormat {
+    /// `None` for a name that is no film's.
+    pub fn of(output: &Path) -> Option<Self> {
+        match output.extension()?.to_str()?.to_lowercase().as_str() {
+            "mp4" => Some(Self::Mp4),
+            "gif" => Some(Self::Gif),
+            "png" => Self::frame_path(output, 0).map(|_| Self::Frames),
+            _ => None,
+        }
+    }
+
+    /// Puts a frame's number in place of the `%d` or `%04d` in a file name.
+    pub fn frame_path(pattern: &Path, index: u64) -> Option<PathBuf> {
+        let (before, rest) = pattern.file_name()?.to_str()?.rsplit_once('%')?;
+        let (digits, after) = rest.split_once('d')?;
+        let width =
+            if digits.is_empty() { 0 } else { usize::from(digits.parse::<u8>().ok().filter(|&width| width < 16)?) };
+        Some(pattern.with_file_name(format!("{before}{index:0width$}{after}")))
+    }
+}
+
+/// Writes a PNG, or a JPEG if the name says so.
+pub fn write_picture(path: &Path, image: &RgbaImage) -> Result<()> {
+    let (image, mut bytes): (RgbImage, _) = (image.convert(), Cursor::new(Vec::new()));
+    match image::ImageFormat::from_path(path) {
+        Ok(image::ImageFormat::Jpeg) => {
+            image.write_with_encoder(image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, 90))?
+        }
+        _ => image.write_to(&mut bytes, image::ImageFormat::Png)?,
+    }
+    Ok(formats::write_atomically(path, bytes.get_ref())?)
+}
+
+pub struct Sink {
+    output: PathBuf,
+    rate: f64,
+    kind: Kind,
+}
+
+enum Kind {
+    Frames,
+    Gif(gif::Encoder<BufWriter<File>>, PendingFile),
+    Mp4(Ffmpeg, PendingFile),
+}
+
+impl Sink {
+    pub fn open(output: &Path, size: UVec2, rate: f64) -> Result<Self> {
+        let pending = || PendingFile::beside(output).with_context(|| cannot_write(output));
+        let kind = match FilmFormat::of(output) {
+            None => {
+                bail!(WrongCall(format!("{}: name a film like out.mp4, out.gif or frames/%04d.png", output.display())))
+            }
+            Some(FilmFormat::Frames) => Kind::Frames,
+            Some(FilmFormat::Gif) if rate > FASTEST_GIF => {
+                bail!(WrongCall(format!("a GIF plays at most {FASTEST_GIF} frames a second; lower the rate")))
+            }
+            Some(FilmFormat::Gif) => {
+                let mut file = pending()?;
+                let mut encoder = gif::Encoder::new(
+                    BufWriter::new(file.file().try_clone()?),
+                    size.x.try_into()?,
+                    size.y.try_into()?,
+                    &[],
+                )?;
+                encoder.set_repeat(gif::Repeat::Infinite)?;
+                Kind::Gif(encoder, file)
+            }
+            Some(FilmFormat::Mp4) => {
+                let file = pending()?;
+                Kind::Mp4(Ffmpeg::start(file.path(), size, rate)?, file)
+            }
+        };
+        Ok(Self { output: output.to_owned(), rate, kind })
+    }
+
+    pub fn push(&mut self, index: u64, image: &RgbaImage) -> Result<()> {
+        match &mut self.kind {
+            Kind::Frames => write_picture(&FilmFormat::frame_path(&self.output, index).unwrap_or_default(), image),
+            Kind::Gif(encoder, _) => {
+                let mut frame =
+                    gif::Frame::from_rgba_speed(image.width() as u16, image.height() as u16, &mut image.to_vec(), 10);
+                // Rounding each frame's start, not its length, keeps the whole in time.
+                let start = |index: u64| (100.0 * index as f64 / self.rate).round();
+                frame.delay = (start(index + 1) - start(index)) as u16;
+                encoder.write_frame(&frame).with_context(|| cannot_write(&self.output))
+            }
+            Kind::Mp4(ffmpeg, _) => ffmpeg.push(image).with_context(|| cannot_write(&self.output)),
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let finish = || match self.kind {
+            Kind::Frames => anyhow::Ok(()),
+            Kind::Gif(encoder, file) => Ok(encoder.into_inner()?.flush().and_then(|()| file.finish())?),
+            Kind::Mp4(mut ffmpeg, file) => ffmpeg.finish().and_then(|()| Ok(file.finish()?)),
+        };
+        finish().with_context(|| cannot_write(&self.output))
+    }
+}
+
+fn cannot_write(output: &Path) -> String {
+    format!("{}: cannot write", output.display())
+}
+
+/// Dropping it stops the process.
+struct Ffmpeg {
+    process: Child,
+    /// A file, because a pipe that nobody reads would fill up and block it.
+    log: File,
+}
+
+impl Ffmpeg {
+    fn start(output: &Path, size: UVec2, rate: f64) -> Result<Self> {
+        let log = tempfile::tempfile()?;
+        let mut command = Command::new("ffmpeg");
+        command.args(["-y", "-loglevel", "error", "-f", "rawvideo", "-pix_fmt", "rgba"]);
+        command.args(["-video_size", &format!("{}x{}", size.x, size.y), "-framerate", &rate.to_string(), "-i", "-"]);
+        // The pixel format that every player takes needs even sides.
+        command.args(["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709", "-pix_fmt", "yuv420p"]);
+        command.args(["-colorspace", "bt709", "-crf", "18", "-movflags", "+faststart", "-f", "mp4"]);
+        command.arg(std::path::absolute(output)?).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(log.try_clone()?);
+        match command.spawn() {
+            Ok(process) => Ok(Self { process, log }),
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                bail!(
+                    "an MP4 needs ffmpeg, which was not found. Install it (sudo apt-get install ffmpeg), or write a .gif or frames/%04d.png"
+                )
+            }
+            Err(error) => Err(anyhow!(error).context("cannot start ffmpeg")),
+        }
+    }
+
+    fn push(&mut self, image: &RgbaImage) -> Result<()> {
+        match self.process.stdin.as_mut().map(|input| input.write_all(image)) {
+            Some(Ok(())) => Ok(()),
+            _ => self.finish().and(Err(anyhow!("ffmpeg stopped early"))),
+        }
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.process.stdin = None;
+        let status = self.process.wait()?;
+        let mut said = String::new();
+        self.log.rewind().and_then(|()| self.log.read_to_string(&mut said))?;
+        // It can fail to write the file's end and still exit with 0.
+        if status.success() && !said.contains("Error") {
+            Ok(())
+        } else {
+            bail!("ffmpeg failed ({status}): {}", said.lines().next().unwrap_or_default())
+        }
+    }
+}
+
+impl Drop for Ffmpeg {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}

@@ -1,0 +1,21 @@
+//! The window with the panels that all scenes share, and taking pictures without one.
+
+mod event_loop;
+pub mod export;
+mod governor;
+mod painter;
+mod photographer;
+mod picture;
+mod screen;
+mod shell;
+mod theme;
+
+use std::io::Write;
+
+pub use event_loop::run;
+pub use photographer::Photographer;
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub fn tell(line: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}

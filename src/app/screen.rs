@@ -1,0 +1,98 @@
+//! The window's surface and all that lives on its device. If the device is lost, a new `Screen` takes over.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow};
+use wgpu::CurrentSurfaceTexture;
+use winit::event_loop::ActiveEventLoop;
+use winit::window::Window;
+
+use super::painter::Painter;
+use super::theme;
+use crate::render::{Gpu, RenderError};
+
+pub struct Screen {
+    pub gpu: Gpu,
+    pub painter: Painter,
+    /// Its font texture lives on the device, so it goes with it.
+    pub egui: egui_winit::State,
+    window: Arc<Window>,
+    instance: wgpu::Instance,
+    /// `None` after it was lost, until the next frame.
+    surface: Option<wgpu::Surface<'static>>,
+    config: wgpu::SurfaceConfiguration,
+    is_configured: bool,
+}
+
+impl Screen {
+    pub fn new(event_loop: &ActiveEventLoop, window: &Arc<Window>) -> Result<Self> {
+        let connect = |backends| {
+            let descriptor =
+                wgpu::InstanceDescriptor::new_with_display_handle_from_env(Box::new(event_loop.owned_display_handle()));
+            let instance = wgpu::Instance::new(wgpu::InstanceDescriptor { backends, ..descriptor });
+            let surface = instance.create_surface(window.clone()).map_err(|_| RenderError::NoAdapter)?;
+            Ok((Gpu::new(&instance, Some(&surface))?, instance, surface))
+        };
+        let mut connected = Err(RenderError::NoAdapter);
+        for backends in Gpu::backends_to_try() {
+            connected = connected.or_else(|_| connect(backends));
+        }
+        let (gpu, instance, surface) = connected?;
+
+        let mut config = surface
+            .get_default_config(&gpu.adapter, 1, 1)
+            .ok_or_else(|| anyhow!("{} cannot draw to this window", gpu.name()))?;
+        // egui blends in sRGB, so it wants a surface that does no encoding of its own.
+        let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
+        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        config.format = formats.into_iter().find(|format| plain.contains(format)).unwrap_or(config.format);
+        config.present_mode = wgpu::PresentMode::AutoVsync;
+
+        let (scale, largest) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
+        let egui =
+            egui_winit::State::new(theme::context(), egui::ViewportId::ROOT, window, Some(scale), None, Some(largest));
+        let painter = Painter::new(&gpu, config.format);
+        Ok(Self {
+            gpu,
+            painter,
+            egui,
+            window: window.clone(),
+            instance,
+            surface: Some(surface),
+            config,
+            is_configured: false,
+        })
+    }
+
+    /// The texture to draw this frame to; `None` if there is none just now, and the next frame should try again.
+    pub fn acquire(&mut self) -> Result<Option<wgpu::SurfaceTexture>> {
+        let surface = match &mut self.surface {
+            Some(surface) => surface,
+            lost => {
+                lost.insert(self.instance.create_surface(self.window.clone()).context("the window's surface was lost")?)
+            }
+        };
+        let (size, largest) = (self.window.inner_size(), self.gpu.device.limits().max_texture_dimension_2d);
+        let size = (size.width.clamp(1, largest), size.height.clamp(1, largest));
+        if !self.is_configured || size != (self.config.width, self.config.height) {
+            (self.config.width, self.config.height) = size;
+            surface.configure(&self.gpu.device, &self.config);
+            self.gpu.check()?;
+        }
+        let current = surface.get_current_texture();
+        self.is_configured = !matches!(current, CurrentSurfaceTexture::Suboptimal(_) | CurrentSurfaceTexture::Outdated);
+        match current {
+            CurrentSurfaceTexture::Success(texture) | CurrentSurfaceTexture::Suboptimal(texture) => {
+                return Ok(Some(texture));
+            }
+            CurrentSurfaceTexture::Lost => self.lose_surface(),
+            _ => {}
+        }
+        self.gpu.check()?;
+        Ok(None)
+    }
+
+    pub fn lose_surface(&mut self) {
+        (self.surface, self.is_configured) = (None, false);
+    }
+}

@@ -1,0 +1,63 @@
+//! Opens a target on a thread of its own, so that the window stays alive.
+
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow};
+
+use super::Waker;
+use crate::formats::{Progress, ReadStep};
+use crate::scenes::{Options, Stage, Target};
+
+pub struct Loader {
+    pub target: Target,
+    pub options: Options,
+    /// Whether the new stage carries on from the present one.
+    pub inherits: bool,
+    progress: Progress,
+    started: Instant,
+    receiver: Receiver<Result<Stage>>,
+}
+
+impl Loader {
+    pub fn start(target: Target, options: Options, waker: Waker) -> Self {
+        let (sender, receiver) = mpsc::channel();
+        let loader =
+            Self { target, options, inherits: false, progress: Progress::default(), started: Instant::now(), receiver };
+        let (target, options, progress) = (loader.target.clone(), loader.options.clone(), loader.progress.clone());
+        // If the thread cannot start, the sender is dropped, and `outcome` reports that.
+        let _ = std::thread::Builder::new().name("loader".into()).spawn(move || {
+            let _ = sender.send(Stage::open(target, options, progress));
+            waker();
+        });
+        loader
+    }
+
+    pub fn inheriting(self) -> Self {
+        Self { inherits: true, ..self }
+    }
+
+    /// `None` while it is still at work.
+    pub fn outcome(&self, patience: Duration) -> Option<Result<Stage>> {
+        match self.receiver.recv_timeout(patience) {
+            Ok(outcome) => Some(outcome),
+            Err(RecvTimeoutError::Timeout) => None,
+            Err(RecvTimeoutError::Disconnected) => {
+                Some(Err(anyhow!("{}: the reader stopped unexpectedly", self.target.name())))
+            }
+        }
+    }
+
+    /// A progress bar, once the wait is long enough to notice.
+    pub fn bar(&self) -> Option<egui::ProgressBar> {
+        let (share, doing) = match self.progress.step() {
+            ReadStep::Reading => (0.1, "reading"),
+            ReadStep::Parsing => (0.3, "parsing"),
+            ReadStep::Building => (0.6, "building meshes and textures"),
+            ReadStep::Checking => (0.9, "checking"),
+        };
+        let waited = self.started.elapsed().as_secs_f32();
+        (waited > 0.25)
+            .then(|| egui::ProgressBar::new(share).text(format!("{}: {doing} ({waited:.0} s)", self.target.name())))
+    }
+}

@@ -1,0 +1,204 @@
+//! Everything in the window, with no winit or wgpu in it: the stage, the panels, and what keys and buttons set going.
+
+mod chooser;
+mod help;
+mod loader;
+mod messages;
+mod requests;
+mod side_panel;
+#[cfg(test)]
+mod tests;
+mod timeline;
+mod view;
+mod watcher;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+use chooser::Chooser;
+use egui::{Rect, Ui};
+pub use loader::Loader;
+use messages::Messages;
+use view::View;
+use watcher::Watcher;
+
+use super::export::ExportPanel;
+use super::tell;
+use crate::controls::Keyboard;
+use crate::render::{Frame, Gpu, Quality};
+use crate::scenes::{Request, Stage};
+
+/// Wakes the event loop from another thread.
+pub type Waker = Arc<dyn Fn() + Send + Sync>;
+
+pub struct Shell {
+    /// Scene pixels for each screen pixel in the last frame.
+    pub resolution: f32,
+    /// `None` until the first target has loaded.
+    stage: Option<Stage>,
+    loader: Option<Loader>,
+    watcher: Watcher,
+    chooser: Option<Chooser>,
+    waker: Waker,
+    keyboard: Keyboard,
+    view: View,
+    messages: Messages,
+    export: ExportPanel,
+    gpu: Option<Gpu>,
+    /// Chosen in the panel; until then it follows the options and the adapter.
+    quality: Option<Quality>,
+    /// Real seconds from frame to frame, smoothed.
+    frame_seconds: f32,
+    show_help: bool,
+    show_panels: bool,
+    /// egui has already given up the focus in the frame in which Enter or Esc ends the typing.
+    was_typing: bool,
+    scrubbing: bool,
+    /// Whether the user has been told that unsaved work could not be kept.
+    warned_of_loss: bool,
+    quit: bool,
+}
+
+impl Shell {
+    pub fn new(loader: Loader, waker: Waker) -> Self {
+        Self {
+            resolution: 1.0,
+            stage: None,
+            loader: Some(loader),
+            watcher: Watcher::default(),
+            chooser: None,
+            waker,
+            keyboard: Keyboard::default(),
+            view: View::default(),
+            messages: Messages::default(),
+            export: ExportPanel::default(),
+            gpu: None,
+            quality: None,
+            frame_seconds: 0.0,
+            show_help: false,
+            show_panels: true,
+            was_typing: false,
+            scrubbing: false,
+            warned_of_loss: false,
+            quit: false,
+        }
+    }
+
+    /// Gives the first target a moment to load, so that a bad file ends the program before any window shows.
+    pub fn await_first_stage(&mut self, patience: Duration) -> Result<()> {
+        self.poll_loader(patience)
+    }
+
+    pub fn title(&self) -> String {
+        let target =
+            self.stage.as_ref().map(|stage| &stage.target).or(self.loader.as_ref().map(|loader| &loader.target));
+        format!("Quaternia - {}", target.map(|target| target.name()).unwrap_or_default())
+    }
+
+    pub fn attach_gpu(&mut self, gpu: &Gpu) {
+        if self.gpu.is_none() {
+            self.gpu = Some(gpu.clone());
+            if gpu.is_software() && self.quality() == Quality::LOW {
+                let notice = "No GPU was found, so the window is in low quality, without MSAA. Pictures and films stay in high quality.";
+                tell(notice);
+                self.messages.notice(notice);
+            }
+        }
+    }
+
+    pub fn release_gpu(&mut self) {
+        self.export.cancel();
+        self.gpu = None;
+    }
+
+    pub fn quality(&self) -> Quality {
+        let options =
+            self.stage.as_ref().map(|stage| &stage.options).or(self.loader.as_ref().map(|loader| &loader.options));
+        let frugal = self.gpu.as_ref().is_some_and(Gpu::is_software);
+        self.quality.or(options.map(|options| options.render_quality(frugal))).unwrap_or(Quality::LOW)
+    }
+
+    /// Whether the next frame differs from this one without any input.
+    pub fn is_moving(&self) -> bool {
+        self.stage.as_ref().is_some_and(Stage::is_moving) || self.view.is_steered || self.export.is_running()
+    }
+
+    pub fn has_quit(&self) -> bool {
+        self.quit
+    }
+
+    pub fn report_once(&mut self, error: String) {
+        self.messages.error(error);
+    }
+
+    /// The update before the panels are built. `elapsed` is `None` for the first frame after a rest.
+    pub fn advance(&mut self, elapsed: Option<Duration>) -> Result<()> {
+        if let Some(elapsed) = elapsed {
+            self.frame_seconds += (elapsed.as_secs_f32() - self.frame_seconds) * 0.15;
+        }
+        if !self.export.is_running() {
+            self.reload_changed_files();
+            self.poll_loader(Duration::ZERO)?;
+        }
+        self.work_unseen();
+        if let Some(stage) = &mut self.stage {
+            let held = stage.timer.paused;
+            stage.timer.paused |= self.scrubbing || self.export.is_running();
+            stage.tick(elapsed.map_or(1.0 / 60.0, |elapsed| elapsed.as_secs_f64()));
+            stage.timer.paused = held;
+        }
+        Ok(())
+    }
+
+    /// Carries an export on by a frame, and says whether there is more to do. It goes on in a minimised window.
+    pub fn work_unseen(&mut self) -> bool {
+        if let Some(outcome) = self.stage.as_mut().and_then(|stage| self.export.step(stage)) {
+            self.messages.report(outcome);
+        }
+        self.export.is_running()
+    }
+
+    /// Reads the input, builds the panels and fills the frames.
+    pub fn ui(&mut self, ui: &mut Ui) {
+        let is_typing = ui.ctx().text_edit_focused()
+            || egui::Popup::is_any_open(ui.ctx())
+            || self.chooser.as_ref().is_some_and(Chooser::is_prompt);
+        let actions = ui.input(|input| self.keyboard.read(&input.events, is_typing || self.was_typing));
+        let mut requests: Vec<Request> = actions.into_iter().map(Request::Act).collect();
+        if let Some(file) = ui.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
+            requests.extend(self.open_request(file));
+        }
+        requests.extend(self.poll_chooser(ui.ctx()));
+        requests.into_iter().for_each(|request| self.serve(request, ui.ctx()));
+
+        if self.show_panels {
+            self.side_panel(ui);
+        }
+        if let Some(stage) = &mut self.stage {
+            self.scrubbing = self.show_panels && timeline::show(ui, stage);
+            if self.show_panels {
+                stage.with_context(|scene, _, context| scene.dock(ui, context));
+            }
+            stage.scene.figure(ui, stage.timer.total());
+        }
+        self.view.show(ui, self.stage.as_mut(), &self.keyboard, self.export.is_running());
+        self.messages.show(ui.ctx(), self.view.rect, self.loader.as_ref());
+        self.export.show_progress(ui.ctx());
+        if self.show_help {
+            self.show_help = help::show(ui.ctx());
+        }
+        while let Some(requests) =
+            self.stage.as_mut().map(|stage| std::mem::take(&mut stage.requests)).filter(|all| !all.is_empty())
+        {
+            requests.into_iter().for_each(|request| self.serve(request, ui.ctx()));
+            ui.ctx().request_repaint();
+        }
+        self.was_typing = ui.ctx().text_edit_focused() || egui::Popup::is_any_open(ui.ctx());
+    }
+
+    /// The frames to draw under the panels, with their places.
+    pub fn views(&self) -> impl Iterator<Item = (&Frame, Rect)> {
+        self.view.frames()
+    }
+}

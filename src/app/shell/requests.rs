@@ -1,0 +1,179 @@
+//! What the shell does when a key, a button, a dropped file or a changed file asks.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+
+use super::chooser::{Chooser, Purpose};
+use super::{Loader, Shell};
+use crate::app::{Photographer, export, picture, tell};
+use crate::controls::Action;
+use crate::scenes::{self, Options, Request, SCENES, Stage, Target};
+
+impl Shell {
+    pub(super) fn serve(&mut self, request: Request, context: &egui::Context) {
+        match request {
+            Request::Notice(text) => self.messages.notice(text),
+            Request::Error(text) => self.messages.error(text),
+            // An export takes its frames from the live stage, which must stay as it is.
+            Request::Act(Action::Quit) if self.export.is_running() => self.export.cancel(),
+            _ if self.export.is_running() => {}
+            Request::Act(action) => self.act(action, context),
+            Request::Open(target, options) => self.loader = Some(Loader::start(target, *options, self.waker.clone())),
+            Request::Reopen(options) => self.reopen(*options),
+            Request::Choose { title, apply } => {
+                self.chooser = Some(Chooser::open(title, Purpose::Option(apply), self.waker.clone()))
+            }
+        }
+    }
+
+    fn act(&mut self, action: Action, context: &egui::Context) {
+        match action {
+            Action::Quit if self.show_help => self.show_help = false,
+            Action::Quit => self.ask_to_quit(),
+            Action::ToggleHelp => self.show_help ^= true,
+            Action::TogglePanels => self.show_panels ^= true,
+            Action::Open => self.chooser = Some(Chooser::open("Open", Purpose::Target, self.waker.clone())),
+            Action::ChangeScene(step) => {
+                // From a scene that is still loading, so that quick presses add up.
+                let target = self
+                    .loader
+                    .as_ref()
+                    .map(|loader| &loader.target)
+                    .or(self.stage.as_ref().map(|stage| &stage.target));
+                let current = SCENES
+                    .iter()
+                    .position(|entry| matches!(target, Some(Target::Scene(own)) if own.name == entry.name));
+                let next = current.map_or(0, |index| (index + SCENES.len()).saturating_add_signed(step) % SCENES.len());
+                self.serve(Request::Open(Target::Scene(&SCENES[next]), self.display_options()), context);
+            }
+            Action::Screenshot => {
+                let outcome = self.screenshot(context.pixels_per_point());
+                self.messages.report(outcome);
+            }
+            _ => self.stage.iter_mut().for_each(|stage| stage.act(action)),
+        }
+    }
+
+    /// The options that carry over to another target.
+    pub(super) fn display_options(&self) -> Box<Options> {
+        let old = self.stage.as_ref().map(|stage| &stage.options);
+        Box::new(Options {
+            msaa: old.and_then(|old| old.msaa),
+            quality: old.and_then(|old| old.quality),
+            ..Options::default()
+        })
+    }
+
+    /// A camera path is flown in the present scene, and a point list replaces its route. Any other file is a new target.
+    pub(super) fn open_request(&self, file: PathBuf) -> Option<Request> {
+        let options = self.stage.as_ref()?.options.clone();
+        Some(match Target::file(&file) {
+            Target::CameraPath(_) => Request::Reopen(Box::new(Options { camera: Some(file), ..options })),
+            _ if self.stage.as_ref()?.takes_as_path(&file) => {
+                Request::Reopen(Box::new(Options { path: Some(file), ..options }))
+            }
+            target => Request::Open(target, self.display_options()),
+        })
+    }
+
+    pub(super) fn poll_chooser(&mut self, context: &egui::Context) -> Option<Request> {
+        let choice = self.chooser.as_mut()?.poll(context)?;
+        match (self.chooser.take()?.purpose, choice?) {
+            (Purpose::Target, file) => self.open_request(file),
+            (Purpose::Option(apply), file) => {
+                let mut options = self.stage.as_ref()?.options.clone();
+                apply(&mut options, file);
+                Some(Request::Reopen(Box::new(options)))
+            }
+        }
+    }
+
+    fn reopen(&mut self, options: Options) {
+        if let Some(stage) = &self.stage {
+            self.loader = Some(Loader::start(stage.target.clone(), options, self.waker.clone()).inheriting());
+        }
+    }
+
+    pub(super) fn reload_changed_files(&mut self) {
+        if let (None, Some(stage)) = (&self.loader, &self.stage)
+            && self.watcher.take_change()
+        {
+            self.reopen(stage.options.clone());
+        }
+    }
+
+    /// Swaps in a stage that has finished loading. A failure is an error only if there is no stage to keep.
+    pub(super) fn poll_loader(&mut self, patience: Duration) -> Result<()> {
+        let Some(outcome) = self.loader.as_ref().and_then(|loader| loader.outcome(patience)) else { return Ok(()) };
+        let inherits = self.loader.take().is_some_and(|loader| loader.inherits);
+        match outcome {
+            Ok(stage) => self.install(stage, inherits),
+            Err(error) if self.stage.is_none() => return Err(error),
+            Err(error) => self.messages.error(format!("{error:#}")),
+        }
+        Ok(())
+    }
+
+    fn install(&mut self, mut stage: Stage, inherits: bool) {
+        self.messages.clear_errors();
+        match self.stage.as_mut().filter(|_| inherits) {
+            Some(old) => {
+                stage.inherit(old);
+                // Edits that a changed file displaces can be undone, but would be gone after quitting.
+                if old.unsaved().len() > stage.unsaved().len() {
+                    self.keep_unsaved_work();
+                }
+            }
+            None => {
+                if !self.keep_unsaved_work() {
+                    return;
+                }
+            }
+        }
+        for warning in &stage.warnings {
+            tell(format_args!("warning: {warning}"));
+        }
+        self.messages.warnings(&stage.warnings);
+        self.watcher = super::Watcher::new(&stage.files, self.waker.clone());
+        self.stage = Some(stage);
+    }
+
+    pub fn ask_to_quit(&mut self) {
+        self.quit = self.keep_unsaved_work();
+        self.stage.take_if(|_| self.quit);
+    }
+
+    /// Writes recovery copies, and says whether the stage may go. If that fails it may not, until the user insists.
+    pub fn keep_unsaved_work(&mut self) -> bool {
+        for unsaved in self.stage.iter().flat_map(Stage::unsaved) {
+            match scenes::keep_recovery_copy(&unsaved) {
+                Ok(path) => {
+                    let notice = format!("Your unsaved edits are kept in {}", path.display());
+                    tell(&notice);
+                    self.messages.notice(notice);
+                }
+                Err(error) => {
+                    self.messages.error(format!("Your edits are not saved, and no recovery copy could be kept: {error}. Save them, or try again to discard them."));
+                    self.warned_of_loss ^= true;
+                    return !self.warned_of_loss;
+                }
+            }
+        }
+        true
+    }
+
+    fn screenshot(&mut self, pixels_per_point: f32) -> Result<String> {
+        let (stage, gpu) = self
+            .stage
+            .as_mut()
+            .zip(self.gpu.as_ref())
+            .ok_or_else(|| anyhow!("there is nothing to take a picture of yet"))?;
+        let size = (picture::size_of(self.view.rect) * pixels_per_point).round().as_uvec2();
+        let image = Photographer::new(gpu, size, crate::render::Quality::HIGH)?.shoot(stage, stage.timer.total())?;
+        let path = scenes::free_path(Path::new("quaternia.png"));
+        export::write_picture(&path, &image)?;
+        Ok(format!("Saved a screenshot as {}.", path.display()))
+    }
+}

@@ -1,0 +1,122 @@
+//! The panel on the left: the scenes, the present one's controls, the camera, export, and the frame time.
+
+use egui::{RichText, Ui};
+
+use super::Shell;
+use crate::controls::{Action, CameraMode};
+use crate::render::Quality;
+use crate::scenes::widgets::{self, ACCENT};
+use crate::scenes::{Request, SCENES, Target};
+
+impl Shell {
+    pub(super) fn side_panel(&mut self, ui: &mut Ui) {
+        let frame = egui::Frame::side_top_panel(ui.style()).inner_margin(egui::Margin::symmetric(12, 8));
+        egui::Panel::left("controls").exact_size(300.0).resizable(false).frame(frame).show(ui, |ui| {
+            egui::Panel::bottom("status").resizable(false).frame(egui::Frame::NONE).show(ui, |ui| self.status(ui));
+            self.header(ui);
+            ui.separator();
+            let name = self.stage.as_ref().map(|stage| stage.target.name());
+            egui::ScrollArea::vertical().id_salt(name).auto_shrink(false).show(ui, |ui| self.sections(ui));
+        });
+    }
+
+    fn header(&mut self, ui: &mut Ui) {
+        let options = self.display_options();
+        let Some(stage) = &mut self.stage else { return };
+        ui.horizontal(|ui| {
+            ui.label(RichText::new("Quaternia").heading().color(ACCENT));
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                stage.with_context(|_, _, context| {
+                    context.button(ui, "Help", Action::ToggleHelp);
+                    context.button(ui, "Open…", Action::Open);
+                });
+            });
+        });
+        ui.horizontal_wrapped(|ui| {
+            for entry in SCENES {
+                let is_shown = matches!(stage.target, Target::Scene(own) if own.name == entry.name);
+                if widgets::toggle_button(ui, is_shown, entry.name).on_hover_text(entry.summary).clicked() && !is_shown
+                {
+                    stage.requests.push(Request::Open(Target::Scene(entry), options.clone()));
+                }
+            }
+        });
+    }
+
+    fn sections(&mut self, ui: &mut Ui) {
+        let mut quality = self.quality();
+        let Some(stage) = &mut self.stage else { return };
+        if !matches!(stage.target, Target::Scene(_)) {
+            ui.strong(stage.target.name());
+        }
+        ui.label(RichText::new(stage.scene.about()).size(12.5));
+        let camera_first = stage.is_about_camera();
+        stage.with_context(|scene, recorder, context| {
+            if camera_first {
+                widgets::heading(ui, "Camera path");
+                recorder.panel(ui, context);
+            }
+            scene.panel(ui, context);
+            ui.separator();
+            if !camera_first {
+                egui::CollapsingHeader::new("Camera path").show_unindented(ui, |ui| recorder.panel(ui, context));
+            }
+        });
+        egui::CollapsingHeader::new("Export").show_unindented(ui, |ui| self.export.show(ui, stage, self.gpu.as_ref()));
+        egui::CollapsingHeader::new("View").show_unindented(ui, |ui| {
+            stage.with_context(|_, _, context| {
+                let name = |mode| if mode == CameraMode::Orbit { "Orbit" } else { "Fly" };
+                widgets::row(ui, "Camera", |ui| {
+                    widgets::choice(ui, &mut context.rig.mode, &[CameraMode::Orbit, CameraMode::Fly], name)
+                });
+                self.view.pad = move_buttons(ui);
+                ui.horizontal_wrapped(|ui| {
+                    context.button(ui, "Reset view", Action::ResetView);
+                    context.button(ui, "Screenshot", Action::Screenshot);
+                    context.button(ui, "Hide panels", Action::TogglePanels);
+                    context.button(ui, "Quit", Action::Quit);
+                });
+            });
+            let changed = ui.horizontal(|ui| {
+                ui.checkbox(&mut quality.detailed, "High quality").changed()
+                    | ui.checkbox(&mut quality.multisampled, "4× MSAA").changed()
+            });
+            self.quality = Some(quality).filter(|_| changed.inner).or(self.quality);
+        });
+    }
+
+    fn status(&self, ui: &mut Ui) {
+        ui.add_space(5.0);
+        let pace = match self.frame_seconds {
+            seconds if self.is_moving() && seconds > 0.0 => {
+                format!("{:.1} ms, {:.0} fps", 1e3 * seconds, seconds.recip())
+            }
+            _ => "at rest".into(),
+        };
+        let mut facts = vec![pace];
+        facts.extend(self.gpu.as_ref().filter(|gpu| gpu.is_software()).map(|_| "no GPU".into()));
+        facts.extend((self.quality() == Quality::LOW).then(|| "low quality".into()));
+        facts.extend((self.resolution < 1.0).then(|| format!("{:.0}%", 100.0 * self.resolution)));
+        widgets::note(ui, facts.join(" · "));
+    }
+}
+
+/// The movement keys as buttons to hold down.
+fn move_buttons(ui: &mut Ui) -> glam::Vec3 {
+    use glam::Vec3;
+    let buttons = [
+        ("In", Vec3::NEG_Z),
+        ("Out", Vec3::Z),
+        ("Left", Vec3::NEG_X),
+        ("Right", Vec3::X),
+        ("Up", Vec3::Y),
+        ("Down", Vec3::NEG_Y),
+    ];
+    let row = ui.horizontal(|ui| {
+        let mut is_held = |label, direction| {
+            ui.button(label).on_hover_text(Action::Move(direction).key_hint()).is_pointer_button_down_on()
+        };
+        buttons.into_iter().filter(|&(label, direction)| is_held(label, direction)).map(|button| button.1).sum()
+    });
+    row.inner
+}

@@ -1,0 +1,1 @@
+//! Drives the shell with no window.

@@ -1,0 +1,110 @@
+//! `quaternia bench`
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Result;
+use glam::UVec2;
+use serde::Serialize;
+
+use super::arguments;
+use crate::app::Photographer;
+use crate::render::Gpu;
+use crate::scenes::Options;
+
+/// Frames that are drawn first and not counted: they build pipelines and upload meshes.
+const WARM_UP: u32 = 2;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  quaternia bench city --quality low\n  quaternia bench crowd --count 10000 --json")]
+pub struct Arguments {
+    /// A scene's name, a model, a track or a camera path
+    target: PathBuf,
+    /// How many frames to time, 1/60 s of the scene apart
+    #[arg(long, value_name = "N", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    frames: u32,
+    /// In pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = arguments::size)]
+    size: UVec2,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Serialize)]
+struct Report {
+    target: String,
+    adapter: String,
+    frames: u32,
+    size: [u32; 2],
+    update_ms: Spread,
+    encode_ms: Spread,
+    frame_ms: Spread,
+    draw_calls: usize,
+    triangles: usize,
+}
+
+#[derive(Serialize)]
+struct Spread {
+    median: f64,
+    p99: f64,
+}
+
+impl Spread {
+    fn of(mut values: Vec<f64>) -> Self {
+        values.sort_by(f64::total_cmp);
+        let rank = |share: f64| values[((values.len() as f64 * share).ceil() as usize).max(1) - 1];
+        Self { median: rank(0.5), p99: rank(0.99) }
+    }
+}
+
+pub fn run(Arguments { target, frames, size, json, options }: Arguments) -> Result<()> {
+    let mut stage = super::open_stage(&target, options)?;
+    let gpu = Gpu::headless()?;
+    let mut photographer = Photographer::new(&gpu, size, stage.options.render_quality(false))?;
+    let mut timings: [Vec<f64>; 3] = Default::default();
+    let (mut draw_calls, mut triangles) = (0, 0);
+    for frame in 0..WARM_UP + frames {
+        let time = stage.film_range().start + f64::from(frame) / 60.0 * stage.timer.speed;
+        let start = Instant::now();
+        photographer.update(&mut stage, time);
+        let updated = start.elapsed();
+        let stats = photographer.encode(&mut stage, time)?;
+        let encoded = start.elapsed();
+        gpu.wait()?;
+        if frame >= WARM_UP {
+            timings
+                .iter_mut()
+                .zip([updated, encoded - updated, start.elapsed()])
+                .for_each(|(list, took)| list.push(1e3 * took.as_secs_f64()));
+            (draw_calls, triangles) = (stats.draw_calls.max(draw_calls), stats.triangles.max(triangles));
+        }
+    }
+    let [update_ms, encode_ms, frame_ms] = timings.map(Spread::of);
+    let report = Report {
+        target: stage.target.name(),
+        adapter: gpu.name(),
+        frames,
+        size: size.into(),
+        update_ms,
+        encode_ms,
+        frame_ms,
+        draw_calls,
+        triangles,
+    };
+    super::print(|out| {
+        if json {
+            return writeln!(out, "{}", serde_json::to_string_pretty(&report)?);
+        }
+        writeln!(out, "{} at {}x{} on {}, {frames} frames", report.target, size.x, size.y, report.adapter)?;
+        writeln!(out, "{:<8}{:>12}{:>12}", "", "median ms", "p99 ms")?;
+        for (name, spread) in
+            [("update", &report.update_ms), ("encode", &report.encode_ms), ("frame", &report.frame_ms)]
+        {
+            writeln!(out, "{name:<8}{:>12.3}{:>12.3}", spread.median, spread.p99)?;
+        }
+        writeln!(out, "{draw_calls} draw calls, {triangles} triangles")
+    })
+}

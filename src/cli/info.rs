@@ -1,0 +1,141 @@
+//! `quaternia info`
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+use serde::Serialize;
+
+use crate::model::{Model, Topology};
+use crate::scenes::{Opening, Options};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  quaternia info Fox.glb\n  quaternia info character --json")]
+pub struct Arguments {
+    /// A model file, or `character`
+    #[arg(value_name = "MODEL")]
+    target: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    file: String,
+    meshes: usize,
+    vertices: usize,
+    triangles: usize,
+    lines: usize,
+    points: usize,
+    materials: usize,
+    textures: usize,
+    nodes: usize,
+    skins: usize,
+    /// The most joints that move one vertex.
+    influences: usize,
+    bounds: Option<Extent>,
+    joints: Vec<&'a str>,
+    morphs: Vec<&'a str>,
+    clips: Vec<ClipReport<'a>>,
+    scenes: &'a [String],
+    warnings: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Extent {
+    min: [f32; 3],
+    max: [f32; 3],
+}
+
+#[derive(Serialize)]
+struct ClipReport<'a> {
+    name: &'a str,
+    duration: f32,
+    channels: usize,
+}
+
+pub fn run(Arguments { target, json, options }: Arguments) -> Result<()> {
+    let mut opening = Opening::new(options, Default::default());
+    let model = opening.named_model(&target)?;
+    super::warn(&opening.warnings);
+    let report = Report::new(target.display().to_string(), &model);
+    super::print(
+        |out| if json { writeln!(out, "{}", serde_json::to_string_pretty(&report)?) } else { report.write(out) },
+    )
+}
+
+impl<'a> Report<'a> {
+    fn new(file: String, model: &'a Model) -> Self {
+        let meshes = || model.parts.iter().map(|part| &part.mesh);
+        let faces = |topology: Topology| {
+            meshes().filter(|mesh| mesh.topology == topology).map(|mesh| mesh.indices.len() / topology.corners()).sum()
+        };
+        let maps = model.parts.iter().flat_map(|part| part.material.maps()).flatten();
+        let bounds = model.posed(&model.rest_pose()).exact_bounds();
+        Self {
+            file,
+            meshes: model.parts.len(),
+            vertices: meshes().map(|mesh| mesh.positions.len()).sum(),
+            triangles: faces(Topology::Triangles),
+            lines: faces(Topology::Lines),
+            points: faces(Topology::Points),
+            materials: model.parts.iter().map(|part| Arc::as_ptr(&part.material)).collect::<HashSet<_>>().len(),
+            textures: maps.map(|map| Arc::as_ptr(&map.texture)).collect::<HashSet<_>>().len(),
+            nodes: model.skeleton.joints().len(),
+            skins: model.parts.iter().filter_map(|part| part.skin).collect::<HashSet<_>>().len(),
+            influences: meshes()
+                .flat_map(|mesh| (0..mesh.influences.len()).map(|vertex| mesh.influences_of(vertex).count()))
+                .max()
+                .unwrap_or(0),
+            bounds: (!bounds.is_empty()).then_some(Extent { min: bounds.min.into(), max: bounds.max.into() }),
+            joints: model.skin_joints().into_iter().map(|joint| model.skeleton.joints()[joint].name.as_str()).collect(),
+            morphs: model.morphs.iter().map(|morph| morph.name.as_str()).collect(),
+            clips: model
+                .clips
+                .iter()
+                .map(|clip| ClipReport { name: &clip.name, duration: clip.duration, channels: clip.channels.len() })
+                .collect(),
+            scenes: &model.scenes,
+            warnings: &model.warnings,
+        }
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut line = |label: &str, text: String| writeln!(out, "{label:<11}{}", text.replace(char::is_control, "?"));
+        let list = |names: &[&str]| {
+            if names.is_empty() { "0".into() } else { format!("{}: {}", names.len(), names.join(", ")) }
+        };
+        line("file", self.file.clone())?;
+        let counts = [
+            ("meshes", self.meshes),
+            ("vertices", self.vertices),
+            ("triangles", self.triangles),
+            ("materials", self.materials),
+            ("textures", self.textures),
+            ("nodes", self.nodes),
+        ];
+        let rare =
+            [("lines", self.lines), ("points", self.points), ("skins", self.skins), ("influences", self.influences)];
+        counts
+            .into_iter()
+            .chain(rare.into_iter().filter(|count| count.1 > 0))
+            .try_for_each(|(label, count)| line(label, count.to_string()))?;
+        line(
+            "bounds",
+            self.bounds.as_ref().map_or("none".into(), |bounds| format!("{:?} to {:?}", bounds.min, bounds.max)),
+        )?;
+        line("joints", list(&self.joints))?;
+        line("morphs", list(&self.morphs))?;
+        line("scenes", list(&self.scenes.iter().map(String::as_str).collect::<Vec<_>>()))?;
+        line("clips", self.clips.len().to_string())?;
+        for (index, clip) in self.clips.iter().enumerate() {
+            line(&format!("  {index}"), format!("{}, {:.3} s", clip.name, clip.duration))?;
+        }
+        self.warnings.iter().try_for_each(|warning| line("warning", warning.clone()))
+    }
+}

@@ -1,0 +1,67 @@
+//! A model that a scene moves about as a whole, playing its own clip meanwhile.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use glam::Vec3;
+
+use super::Opening;
+use crate::anim::TimeRange;
+use crate::math::{Bounds, Transform};
+use crate::model::{Model, PosedModel, Skinning};
+use crate::render::{Frame, Look};
+
+/// The point of a model that [`Actor::fitted`] puts at the origin.
+pub enum Anchor {
+    Base,
+    Center,
+}
+
+pub struct Actor {
+    model: Arc<Model>,
+    pub clip: Option<usize>,
+    skinning: Option<Skinning>,
+    /// From the model's space to the one that the scene moves.
+    pub fit: Transform,
+    unfitted_bounds: Bounds,
+}
+
+impl Actor {
+    /// At its own size, with the clip and the skinning of the options.
+    pub fn new(model: Arc<Model>, opening: &Opening) -> Result<Self> {
+        let clip = opening.clip(&model)?.or((!model.clips.is_empty()).then_some(0));
+        let unfitted_bounds = model.posed(&model.pose_at(clip, 0.0)).exact_bounds();
+        Ok(Self { model, clip, skinning: opening.options.skinning, fit: Transform::IDENTITY, unfitted_bounds })
+    }
+
+    /// Scaled so that its longest side is `length`.
+    pub fn fitted(self, length: f32, anchor: Anchor) -> Self {
+        let bounds = self.unfitted_bounds;
+        let scale = Some(length / bounds.size().max_element()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
+        let origin = match anchor {
+            Anchor::Base => bounds.center() - Vec3::Y * bounds.size().y / 2.0,
+            Anchor::Center => bounds.center(),
+        };
+        Self { fit: Transform::from_translation(-origin * scale).with_scale(Vec3::splat(scale)), ..self }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        self.unfitted_bounds.transformed(self.fit.to_affine())
+    }
+
+    pub fn posed(&self, time: f64) -> PosedModel<'_> {
+        let duration = self.clip.map_or(0.0, |clip| self.model.clips[clip].duration);
+        let time = TimeRange { start: 0.0, end: duration.into() }.wrap(time) as f32;
+        self.model.posed(&self.model.pose_at(self.clip, time)).with_skinning(self.skinning)
+    }
+
+    pub fn draw(&self, frame: &mut Frame, transform: Transform, time: f64, look: Look) {
+        frame.draw_model(&self.posed(time), transform.to_affine() * self.fit.to_affine(), look);
+    }
+
+    /// A copy of the model with the fit built in.
+    pub fn fitted_model(&self) -> Result<Model> {
+        let model = Model::clone(&self.model);
+        Ok(if self.fit == Transform::IDENTITY { model } else { model.under_root("fit", self.fit)? })
+    }
+}

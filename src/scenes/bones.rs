@@ -1,0 +1,104 @@
+//! Drawing a model as skin, as bones, or as both.
+
+use std::sync::{Arc, LazyLock};
+
+use glam::{Affine3A, Vec2, Vec3};
+
+use super::widgets::{self, ORANGE};
+use crate::anim::Channel;
+use crate::math;
+use crate::model::{Material, Mesh, Model, PosedModel, shapes};
+use crate::render::{Frame, Look, Pen};
+
+/// A four-sided spindle from the origin to +Y, thickest near its joint.
+static BONE: LazyLock<Arc<Mesh>> = LazyLock::new(|| {
+    let mut mesh = shapes::lathe(&[Vec2::ZERO, Vec2::new(1.0, 0.18), Vec2::Y], 4);
+    mesh.normals.clear();
+    Arc::new(mesh)
+});
+static IVORY: LazyLock<Arc<Material>> = LazyLock::new(|| {
+    Arc::new(Material { emissive: Vec3::splat(0.05), ..Material::plain(Vec3::new(0.85, 0.8, 0.68), 0.5) })
+});
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Display {
+    #[default]
+    Skin,
+    Bones,
+    SeeThrough,
+}
+
+impl Display {
+    pub fn next(self) -> Self {
+        match self {
+            Self::Skin => Self::Bones,
+            Self::Bones => Self::SeeThrough,
+            Self::SeeThrough => Self::Skin,
+        }
+    }
+
+    pub fn choose(&mut self, ui: &mut egui::Ui) {
+        widgets::choice(ui, self, &[Self::Skin, Self::Bones, Self::SeeThrough], |display| match display {
+            Self::Skin => "Skin",
+            Self::Bones => "Bones",
+            Self::SeeThrough => "See-through",
+        });
+    }
+}
+
+/// Which nodes of a model count as its bones.
+pub struct Bones(Vec<bool>);
+
+impl Bones {
+    /// The joints of its skins and what hangs from them; with no skin, every node.
+    pub fn of(model: &Model) -> Self {
+        let joints = model.skeleton.joints();
+        let mut shown = vec![model.skins.is_empty(); joints.len()];
+        model.skin_joints().into_iter().for_each(|joint| shown[joint] = true);
+        for (index, joint) in joints.iter().enumerate() {
+            shown[index] |= joint.parent.is_some_and(|parent| shown[parent]);
+        }
+        Self(shown)
+    }
+
+    /// `size` is the model's, in the world.
+    pub fn draw(
+        &self,
+        frame: &mut Frame,
+        posed: &PosedModel,
+        placement: Affine3A,
+        size: f32,
+        display: Display,
+        look: Look,
+    ) {
+        match display {
+            Display::Skin => return frame.draw_model(posed, placement, look),
+            Display::SeeThrough => frame.draw_model(posed, placement, Look::ghost(Vec3::new(0.6, 0.8, 1.0), 0.2)),
+            Display::Bones => {}
+        }
+        let position = |joint: usize| placement.transform_point3(posed.matrices()[joint].translation.into());
+        for (index, joint) in posed.model().skeleton.joints().iter().enumerate().filter(|(index, _)| self.0[*index]) {
+            frame.dot(position(index), Pen::new(ORANGE, 6.0).on_top());
+            if let Some(parent) = joint.parent.filter(|&parent| self.0[parent]) {
+                let span = position(index) - position(parent);
+                let thickness = (0.16 * span.length()).min(0.022 * size);
+                let scale = Vec3::new(thickness, span.length(), thickness);
+                let bone = Affine3A::from_scale_rotation_translation(
+                    scale,
+                    math::shortest_turn(Vec3::Y, span),
+                    position(parent),
+                );
+                frame.draw(&BONE, &IVORY, bone, Look::default());
+            }
+        }
+    }
+}
+
+/// The nodes that a clip moves, and the joints of skins: what `sample` prints.
+pub fn moving_nodes(model: &Model, clip: Option<usize>) -> Vec<usize> {
+    let mut nodes = model.skin_joints();
+    nodes.extend(clip.into_iter().flat_map(|clip| &model.clips[clip].channels).filter_map(Channel::joint));
+    nodes.sort_unstable();
+    nodes.dedup();
+    nodes
+}

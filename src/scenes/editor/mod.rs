@@ -1,0 +1,190 @@
+//! The keyframe editor: a dope sheet, a curve view and a gizmo on one track.
+
+mod curves;
+mod document;
+mod dope_sheet;
+mod gizmo;
+mod inspector;
+
+use std::time::Instant;
+
+pub use document::Document;
+use document::Selection;
+use dope_sheet::Sheet;
+use egui::Ui;
+pub use gizmo::{Gizmo, Handles};
+
+use super::{Context, widgets};
+use crate::anim::{Property, Track};
+use crate::controls::{Action, Pointer};
+use crate::math::Transform;
+use crate::render::Frame;
+
+#[derive(Clone)]
+pub struct Editor {
+    pub document: Document,
+    /// Whether its dock is shown.
+    pub open: bool,
+    selection: Option<Selection>,
+    sheet: Sheet,
+    show_curves: bool,
+    parked_at: Option<f64>,
+    gizmo: Gizmo,
+}
+
+impl Editor {
+    pub fn new(document: Document) -> Self {
+        let sheet = Sheet::showing(document.track().range());
+        Self {
+            document,
+            open: false,
+            selection: None,
+            sheet,
+            show_curves: false,
+            parked_at: None,
+            gizmo: Gizmo::default(),
+        }
+    }
+
+    pub fn track(&self) -> &Track {
+        self.document.track()
+    }
+
+    pub fn last_edit(&self) -> Option<Instant> {
+        self.document.history.last_change()
+    }
+
+    /// Takes the old editor's view and history, with this one's track as the latest step.
+    pub fn inherit(&mut self, old: &Self) {
+        let fresh = std::mem::replace(self, old.clone());
+        self.document.reload(fresh.document);
+    }
+
+    pub fn act(&mut self, action: Action, context: &mut Context) -> bool {
+        match (action, self.selected()) {
+            (Action::Undo, _) => self.document.history.undo(),
+            (Action::Redo, _) => self.document.history.redo(),
+            (Action::DeleteKey, Some(selection)) => self.document.delete(selection),
+            (Action::Save, _) if self.document.would_replace().is_some() => {
+                self.open = true;
+                self.document.field.ask();
+            }
+            (Action::Save, _) => context.report(self.document.save()),
+            _ => return false,
+        }
+        true
+    }
+
+    /// The selection, while the dock is open and the key still exists.
+    fn selected(&self) -> Option<Selection> {
+        self.selection.filter(|&selection| self.open && self.document.holds(selection))
+    }
+
+    /// Whether the playhead was put at `time` by hand. It then stays there, though that be outside the keys.
+    pub fn holds_time(&self, time: f64) -> bool {
+        self.open && self.parked_at == Some(time)
+    }
+
+    /// The time of the selected key.
+    pub fn selected_time(&self) -> Option<f32> {
+        self.selected().map(|selection| selection.time)
+    }
+
+    pub fn select(&mut self, time: f32, context: &mut Context) {
+        self.selection = Some(Selection { time, property: None });
+        show_time(time, context);
+    }
+
+    /// The track's transform in world space.
+    pub fn world(&self, time: f32) -> Transform {
+        self.document.handedness().convert(self.track().sample(time))
+    }
+
+    /// Draws the gizmo on the selected key. `place` takes a key's transform to where the scene shows it.
+    pub fn draw_gizmo(&self, frame: &mut Frame, handles: Handles, place: impl Fn(Transform) -> Transform) {
+        if let Some(time) = self.selected_time() {
+            self.gizmo.draw(frame, place(self.world(time)), handles);
+        }
+    }
+
+    /// Lets the gizmo change the selected key, and says whether it has the mouse.
+    pub fn drag_gizmo(&mut self, pointer: &Pointer, handles: Handles, place: impl Fn(Transform) -> Transform) -> bool {
+        let Some(time) = self.selected_time() else { return false };
+        let shown = place(self.world(time));
+        let Some(moved) = self.gizmo.drag(pointer, shown, handles) else { return false };
+        let own = self.document.handedness().convert(moved);
+        if moved.translation != shown.translation {
+            self.document.set_from_transform(Property::Translation, time, own);
+        }
+        if moved.rotation != shown.rotation {
+            self.document.set_from_transform(Property::Rotation, time, own);
+        }
+        true
+    }
+
+    /// The dock under the 3D view.
+    pub fn dock(&mut self, ui: &mut Ui, context: &mut Context) {
+        if self.open {
+            egui::Panel::bottom("editor").exact_size(212.0).resizable(false).show(ui, |ui| {
+                ui.add_space(5.0);
+                ui.horizontal(|ui| self.toolbar(ui, context));
+                let side = egui::Panel::right("key")
+                    .exact_size(272.0)
+                    .resizable(false)
+                    .frame(egui::Frame::NONE.inner_margin(8.0));
+                side.show(ui, |ui| egui::ScrollArea::vertical().show(ui, |ui| self.inspector(ui, context)));
+                self.sheet(ui, context);
+            });
+        }
+        self.parked_at = context.timer.paused.then_some(context.timer.total());
+        if !ui.input(|input| input.pointer.any_down()) {
+            self.document.history.settle();
+        }
+    }
+
+    fn toolbar(&mut self, ui: &mut Ui, context: &mut Context) {
+        for (curves, name) in [(false, "Dope sheet"), (true, "Curves")] {
+            if widgets::toggle_button(ui, self.show_curves == curves, name).clicked() {
+                self.show_curves = curves;
+            }
+        }
+        ui.separator();
+        let (can_undo, can_redo) = (self.document.history.can_undo(), self.document.history.can_redo());
+        for (possible, name, action) in [(can_undo, "Undo", Action::Undo), (can_redo, "Redo", Action::Redo)] {
+            if ui.add_enabled(possible, egui::Button::new(name)).on_hover_text(action.key_hint()).clicked() {
+                self.act(action, context);
+            }
+        }
+        ui.separator();
+        let mut duration = self.track().range().duration() as f32;
+        ui.label("Duration").on_hover_text("Stretches all the keys");
+        if widgets::number(ui, &mut duration, 0.02, " s") {
+            self.document.stretch(duration);
+        }
+        if ui.button("Fit").on_hover_text("Show all the keys. The wheel zooms, and a middle drag pans.").clicked() {
+            self.sheet = Sheet::showing(self.track().range());
+        }
+        ui.separator();
+        let replaces = self.document.would_replace();
+        if self.document.field.show(ui, "Save", replaces.as_deref()) {
+            context.report(self.document.save());
+        }
+        if self.document.unsaved().is_some() {
+            widgets::note(ui, "unsaved");
+        }
+    }
+
+    /// The button in the side panel that opens the dock.
+    pub fn open_button(&mut self, ui: &mut Ui, context: &mut Context) {
+        if widgets::toggle_button(ui, self.open, "Edit keys").clicked() {
+            self.open ^= true;
+            context.timer.seek(self.track().range().wrap(context.timer.total()));
+        }
+    }
+}
+
+/// Holds the scene at a key, so that what is edited is what is seen.
+fn show_time(time: f32, context: &mut Context) {
+    context.timer.paused = true;
+    context.timer.seek(crate::anim::TimeRange::between(time, time).start);
+}

@@ -1,0 +1,122 @@
+//! The options of a target, the same in every command.
+
+use std::path::PathBuf;
+
+use crate::formats::text;
+use crate::model::Skinning;
+
+/// The most cars or crowd members.
+pub const MOST_MEMBERS: u32 = 100_000;
+
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
+#[command(next_help_heading = "Options of a target")]
+pub struct Options {
+    /// A model to replace the skull, the car or the character
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
+    /// A model to replace the city
+    #[arg(long, value_name = "FILE")]
+    pub world: Option<PathBuf>,
+    /// A point list for city or walk
+    #[arg(long, value_name = "FILE")]
+    pub path: Option<PathBuf>,
+    /// A camera path to watch from
+    #[arg(long, value_name = "FILE.xml")]
+    pub camera: Option<PathBuf>,
+    /// The clip to play, by name or by index from 0
+    #[arg(long, value_name = "NAME|INDEX")]
+    pub clip: Option<String>,
+    /// step, euler, nlerp, slerp, classic-squad or squad; in the city, slerp, squad or banked
+    #[arg(long, value_name = "METHOD")]
+    pub rotation: Option<String>,
+    /// How joints are blended [default: what the file asks for]
+    #[arg(long, value_name = "linear|dual", value_parser = skinning)]
+    pub skinning: Option<Skinning>,
+    /// The number of cars or crowd members
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_MEMBERS)))]
+    pub count: Option<u32>,
+    /// Play this many times as fast
+    #[arg(long, value_name = "X", value_parser = speed, allow_negative_numbers = true)]
+    pub speed: Option<f64>,
+    /// Which axis is up in your models
+    #[arg(long, value_enum, ignore_case = true)]
+    pub up: Option<UpAxis>,
+    /// Which of a glTF file's scenes to show, from 0
+    #[arg(long, value_name = "INDEX")]
+    pub scene: Option<usize>,
+    /// Samples per pixel [default: 4 in high quality, 1 in low]
+    #[arg(long, value_enum)]
+    pub msaa: Option<Msaa>,
+    /// [default: high, but low for a window on a software adapter]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub quality: Option<QualityLevel>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum UpAxis {
+    Y,
+    Z,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Msaa {
+    #[value(name = "1")]
+    Off,
+    #[value(name = "4")]
+    Four,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum QualityLevel {
+    Low,
+    High,
+}
+
+/// The options that only some targets heed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Setting {
+    Model,
+    World,
+    Path,
+    Clip,
+    Rotation,
+    Skinning,
+    Count,
+    Up,
+    GltfScene,
+}
+
+impl Options {
+    /// The quality to draw in. `frugal` picks the default for a window on a software adapter.
+    pub fn render_quality(&self, frugal: bool) -> crate::render::Quality {
+        let detailed = self.quality.map_or(!frugal, |quality| quality == QualityLevel::High);
+        crate::render::Quality { detailed, multisampled: self.msaa.map_or(detailed, |msaa| msaa == Msaa::Four) }
+    }
+
+    /// The flags that were given, but are not among `heeded`.
+    pub(super) fn ignored(&self, heeded: &[Setting]) -> Vec<&'static str> {
+        let given = [
+            (Setting::Model, "--model", self.model.is_some()),
+            (Setting::World, "--world", self.world.is_some()),
+            (Setting::Path, "--path", self.path.is_some()),
+            (Setting::Clip, "--clip", self.clip.is_some()),
+            (Setting::Rotation, "--rotation", self.rotation.is_some()),
+            (Setting::Skinning, "--skinning", self.skinning.is_some()),
+            (Setting::Count, "--count", self.count.is_some()),
+            (Setting::Up, "--up", self.up.is_some()),
+            (Setting::GltfScene, "--scene", self.scene.is_some()),
+        ];
+        given.into_iter().filter(|(setting, _, given)| *given && !heeded.contains(setting)).map(|flag| flag.1).collect()
+    }
+}
+
+fn skinning(word: &str) -> Result<Skinning, String> {
+    text::choose("skinning", word, Skinning::ALL, Skinning::name).map_err(|fault| fault.to_string())
+}
+
+fn speed(word: &str) -> Result<f64, &'static str> {
+    word.parse()
+        .ok()
+        .filter(|speed| (1e-3..=1e3).contains(speed))
+        .ok_or("the speed must be a number from 0.001 to 1000")
+}

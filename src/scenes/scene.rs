@@ -1,0 +1,153 @@
+//! What every scene provides, and what it is given.
+
+use std::any::Any;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::saving::Unsaved;
+use super::{Options, Target};
+use crate::anim::TimeRange;
+use crate::controls::{Action, CameraRig, GameTimer, Pointer};
+use crate::math::Transform;
+use crate::model::Model;
+use crate::render::{Camera, Frame};
+
+/// One row of `quaternia sample`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Sample {
+    pub name: String,
+    pub transform: Transform,
+}
+
+impl Sample {
+    pub fn new(name: impl Into<String>, transform: Transform) -> Self {
+        Self { name: name.into(), transform }
+    }
+}
+
+/// What a scene or a panel asks of the app.
+#[derive(Clone, Debug)]
+pub enum Request {
+    Act(Action),
+    Notice(String),
+    Error(String),
+    Open(Target, Box<Options>),
+    /// Opens the same target with other options, keeping the time and the camera.
+    Reopen(Box<Options>),
+    /// Asks for a file, and opens the same target with the option that `apply` sets.
+    Choose {
+        title: &'static str,
+        apply: fn(&mut Options, PathBuf),
+    },
+}
+
+/// The parts of the stage that a scene's controls may touch.
+pub struct Context<'a> {
+    pub timer: &'a mut GameTimer,
+    pub rig: &'a mut CameraRig,
+    pub options: &'a Options,
+    pub requests: &'a mut Vec<Request>,
+}
+
+impl Context<'_> {
+    /// A button that does what a key does.
+    pub fn button(&mut self, ui: &mut egui::Ui, label: &str, action: Action) {
+        if ui.button(label).on_hover_text(action.key_hint()).clicked() {
+            self.requests.push(Request::Act(action));
+        }
+    }
+
+    /// A button that swaps in one of the user's files.
+    pub fn file_button(&mut self, ui: &mut egui::Ui, title: &'static str, apply: fn(&mut Options, PathBuf)) {
+        if ui.button(format!("{title}…")).clicked() {
+            self.requests.push(Request::Choose { title, apply });
+        }
+    }
+
+    pub fn report(&mut self, result: anyhow::Result<String>) {
+        self.requests.push(result.map_or_else(|error| Request::Error(format!("{error:#}")), Request::Notice));
+    }
+}
+
+/// A demo. What it shows is a function of its settings and the time, which runs on past its range: it loops by itself.
+pub trait Scene: Any + Send {
+    /// A few sentences on what it teaches.
+    fn about(&self) -> &'static str;
+
+    /// One whole loop.
+    fn range(&self) -> TimeRange;
+
+    /// The default view.
+    fn home(&self) -> CameraRig;
+
+    /// Fills the frame, whose camera is already set.
+    fn draw(&mut self, time: f64, frame: &mut Frame);
+
+    /// The world transform of each moving thing.
+    fn sample(&mut self, time: f64) -> Vec<Sample>;
+
+    /// Its controls in the side panel.
+    fn panel(&mut self, ui: &mut egui::Ui, context: &mut Context);
+
+    /// What `sample` and exports cover by default.
+    fn export_range(&self) -> TimeRange {
+        self.range()
+    }
+
+    /// Whether time starts over after its range. If not, the timeline slides along with the time.
+    fn loops(&self) -> bool {
+        true
+    }
+
+    /// The times to mark on the timeline.
+    fn marks(&self) -> Vec<f32> {
+        Vec::new()
+    }
+
+    /// A view that takes the place of the user's, such as one that follows a car.
+    fn camera(&mut self, _time: f64) -> Option<Camera> {
+        None
+    }
+
+    /// Gives up that view, because the user has taken the controls.
+    fn release_camera(&mut self) {}
+
+    /// Handles a key or a button, and says whether it did.
+    fn act(&mut self, _action: Action, _context: &mut Context) -> bool {
+        false
+    }
+
+    /// Handles the mouse in the 3D view, and says whether it took the drag away from the camera.
+    fn point(&mut self, _pointer: &Pointer, _context: &mut Context) -> bool {
+        false
+    }
+
+    /// Adds panels of its own around the 3D view, in the window only.
+    fn dock(&mut self, _ui: &mut egui::Ui, _context: &mut Context) {}
+
+    /// Whether it has a [`figure`](Self::figure).
+    fn has_figure(&self) -> bool {
+        false
+    }
+
+    /// Adds panels that belong to the picture, such as plots. They are in the window and in `render`.
+    fn figure(&mut self, _ui: &mut egui::Ui, _time: f64) {}
+
+    /// Takes over the settings of the scene that it replaces when a file is reloaded.
+    fn inherit(&mut self, _old: &mut dyn Any) {}
+
+    /// Edits that are in no file yet.
+    fn unsaved(&self) -> Option<Unsaved> {
+        None
+    }
+
+    /// When its own undo history last changed.
+    fn last_edit(&self) -> Option<Instant> {
+        None
+    }
+
+    /// Its animation as a model, for writing as GLB.
+    fn bake(&self) -> Option<anyhow::Result<Model>> {
+        None
+    }
+}

@@ -1,0 +1,216 @@
+//! A scene with its clock, its camera and its camera path. The window, `render`, `sample` and the tests all drive this.
+
+mod open;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use glam::Vec2;
+
+use super::recorder::Recorder;
+use super::saving::Unsaved;
+use super::{Context, Options, Request, Sample, Scene, Target, bake};
+use crate::anim::TimeRange;
+use crate::controls::{Action, CameraRig, GameTimer, Steer};
+use crate::curve::smoothstep;
+use crate::formats::{self, CameraNode, Glb};
+use crate::math;
+use crate::model::Model;
+use crate::render::{Camera, Frame};
+
+/// Real seconds in which the view glides to a new place.
+const GLIDE: f32 = 0.7;
+
+const NARROWEST_ASPECT: f32 = 1.25;
+
+pub struct Stage {
+    pub target: Target,
+    pub options: Options,
+    pub scene: Box<dyn Scene>,
+    pub timer: GameTimer,
+    pub rig: CameraRig,
+    pub recorder: Recorder,
+    pub warnings: Vec<String>,
+    /// The user's files that it was made from.
+    pub files: Vec<PathBuf>,
+    pub requests: Vec<Request>,
+    /// Whether the camera path is what the target is about, rather than an addition to it.
+    about_camera: bool,
+    glide: Option<Glide>,
+}
+
+struct Glide {
+    from: Camera,
+    elapsed: f32,
+}
+
+impl Stage {
+    /// Lends out the scene and the recorder with their context.
+    pub fn with_context<R>(&mut self, work: impl FnOnce(&mut dyn Scene, &mut Recorder, &mut Context) -> R) -> R {
+        let mut context = Context {
+            timer: &mut self.timer,
+            rig: &mut self.rig,
+            options: &self.options,
+            requests: &mut self.requests,
+        };
+        work(&mut *self.scene, &mut self.recorder, &mut context)
+    }
+
+    pub fn is_about_camera(&self) -> bool {
+        self.about_camera
+    }
+
+    /// Whether a dropped file is a point list for this scene. A `.txt` may also be a mesh.
+    pub fn takes_as_path(&self, file: &Path) -> bool {
+        let is_list =
+            file.extension().is_some_and(|own| own.eq_ignore_ascii_case("csv") || own.eq_ignore_ascii_case("txt"));
+        let heeds_path = matches!(self.target, Target::Scene(entry) if entry.settings.contains(&super::Setting::Path));
+        is_list && heeds_path && !formats::looks_like_model(file)
+    }
+
+    /// What the timeline shows: the camera path's range while it is flown, and otherwise the scene's.
+    pub fn timeline(&self) -> TimeRange {
+        let (range, now) = (self.scene.range(), self.timer.total());
+        match self.recorder.path() {
+            Some(path) if self.recorder.flying || range.duration() == 0.0 => path.range(),
+            _ if !self.scene.loops() && now > range.end => TimeRange { start: now - range.duration(), end: now },
+            _ => range,
+        }
+    }
+
+    pub fn marks(&self) -> Vec<f32> {
+        match self.recorder.flown() {
+            Some(path) => path.keys().iter().map(|key| key.time).collect(),
+            None => self.scene.marks(),
+        }
+    }
+
+    /// What a film covers by default.
+    pub fn film_range(&self) -> TimeRange {
+        self.recorder.flown().map_or(self.scene.export_range(), |path| path.range())
+    }
+
+    /// What `sample` covers by default.
+    pub fn sample_range(&self) -> TimeRange {
+        if self.about_camera { self.film_range() } else { self.scene.export_range() }
+    }
+
+    /// A scene loops; a file holds its ends.
+    pub fn sample(&mut self, time: f64) -> Vec<Sample> {
+        let range = self.sample_range();
+        let time = if matches!(self.target, Target::Scene(_)) { time } else { time.clamp(range.start, range.end) };
+        match self.recorder.path().filter(|_| self.about_camera) {
+            Some(path) => vec![Sample::new("camera", path.sample(range.wrap(time) as f32))],
+            None => self.scene.sample(time),
+        }
+    }
+
+    /// The view at `time`: the camera path's, the scene's or the user's.
+    pub fn camera(&mut self, time: f64) -> Camera {
+        let flown = self.recorder.camera(time, self.rig.camera).filter(|_| self.recorder.flying);
+        let camera = flown.or_else(|| self.scene.camera(time)).unwrap_or(self.rig.camera);
+        let Some(Glide { from, elapsed }) = &self.glide else { return camera };
+        let t = smoothstep(0.0, GLIDE, *elapsed);
+        Camera {
+            position: from.position.lerp(camera.position, t),
+            rotation: math::slerp(from.rotation, camera.rotation, t),
+            ..camera
+        }
+    }
+
+    /// Fills the frame with the scene from a camera.
+    pub fn draw(&mut self, time: f64, mut camera: Camera, size: Vec2, frame: &mut Frame) {
+        // A narrow picture sees more above and below, rather than less to the sides.
+        let widening = (NARROWEST_ASPECT * size.y / size.x).max(1.0);
+        camera.vertical_fov = 2.0 * ((camera.vertical_fov / 2.0).tan() * widening).atan();
+        frame.clear();
+        (frame.camera, frame.size) = (camera, size);
+        frame.time = self.scene.range().wrap(time) as f32;
+        self.scene.draw(time, frame);
+    }
+
+    /// Advances by real seconds.
+    pub fn tick(&mut self, elapsed: f64) {
+        self.timer.tick(elapsed);
+        if let Some(glide) = &mut self.glide {
+            glide.elapsed += self.timer.real_delta();
+        }
+        self.glide.take_if(|glide| glide.elapsed >= GLIDE);
+    }
+
+    /// Whether the picture changes without any input.
+    pub fn is_moving(&self) -> bool {
+        self.glide.is_some() || (!self.timer.paused && self.timeline().duration() > 0.0)
+    }
+
+    /// Steering takes over from whatever held the camera, right where it is.
+    pub fn steer(&mut self, steer: Steer) {
+        if !steer.is_idle() {
+            self.rig.camera = self.camera(self.timer.total());
+            (self.recorder.flying, self.glide) = (false, None);
+            self.scene.release_camera();
+            self.rig.steer(steer, self.timer.real_delta());
+        }
+    }
+
+    /// Does what a key or a button asks, unless that is the window's business.
+    pub fn act(&mut self, action: Action) {
+        let view = self.camera(self.timer.total());
+        let for_recorder =
+            matches!(action, Action::Undo | Action::Redo) && self.recorder.last_edit() > self.scene.last_edit();
+        let was_flying = self.recorder.flying;
+        // The key that pins the camera in the city first ends a flight along a camera path.
+        let to_scene = !(for_recorder || (was_flying && action == Action::FirstView));
+        let handled = self.with_context(|scene, recorder, context| {
+            (to_scene && scene.act(action, context)) || recorder.act(action, view, context)
+        });
+        match action {
+            Action::ChangePoint(_) | Action::FirstPoint | Action::FirstView | Action::Next if handled => {
+                self.recorder.flying &= action == Action::Next;
+            }
+            _ if handled => return,
+            Action::ResetView | Action::FirstView => {
+                self.rig = CameraRig { mode: self.rig.mode, ..self.scene.home() };
+                self.recorder.flying = false;
+                self.scene.release_camera();
+            }
+            Action::TogglePause => self.timer.paused ^= true,
+            Action::StepFrame(frames) => self.timer.step(frames),
+            Action::SlowDown => self.timer.slow_down(),
+            Action::SpeedUp => self.timer.speed_up(),
+            _ => {}
+        }
+        if !matches!(action, Action::StepFrame(_)) && self.camera(self.timer.total()) != view {
+            self.glide = Some(Glide { from: view, elapsed: 0.0 });
+        }
+    }
+
+    pub fn unsaved(&self) -> Vec<Unsaved> {
+        self.scene.unsaved().into_iter().chain(self.recorder.unsaved()).collect()
+    }
+
+    /// Carries on from the stage that this one replaces, with its time, camera, settings and camera path.
+    pub fn inherit(&mut self, old: &mut Stage) {
+        (self.timer, self.rig) = (old.timer.clone(), old.rig);
+        self.scene.inherit(&mut *old.scene);
+        self.recorder.inherit(&old.recorder);
+    }
+
+    /// The camera path while it is flown, and otherwise the scene's model with its animation.
+    pub fn to_glb(&self) -> Result<Glb> {
+        if let Some(path) = self.recorder.flown() {
+            let times: Vec<f32> = path.keys().iter().map(|key| key.time).collect();
+            let model =
+                bake::animate_root(Model::default(), "camera", path.range(), &times, None, |time| path.sample(time))?;
+            return Ok(formats::encode_glb_with_camera(
+                &model,
+                CameraNode { node: 0, vertical_fov: self.rig.camera.vertical_fov },
+            ));
+        }
+        let model = self
+            .scene
+            .bake()
+            .ok_or_else(|| anyhow!("{} has no model, track or camera path to write as GLB", self.target.name()))?;
+        Ok(formats::encode_glb(&model?))
+    }
+}

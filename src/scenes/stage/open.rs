@@ -1,0 +1,70 @@
+//! Opens a target.
+
+use anyhow::Result;
+
+use super::Stage;
+use crate::controls::GameTimer;
+use crate::formats::Progress;
+use crate::math::Bounds;
+use crate::scenes::options::Setting;
+use crate::scenes::recorder::Recorder;
+use crate::scenes::{Opening, Options, Scene, Target, city, track, viewer};
+
+/// A camera path that stays this near the origin is shown in the skull's courtyard, and a larger one in the city.
+const COURTYARD_REACH: f32 = 60.0;
+
+impl Stage {
+    /// Reads whatever the target and the options name. This may take a while, and may run on any thread.
+    pub fn open(target: Target, options: Options, progress: Progress) -> Result<Self> {
+        let mut opening = Opening::new(options, progress);
+        let (scene, heeded): (Box<dyn Scene>, &[Setting]) = match &target {
+            Target::Scene(entry) => ((entry.open)(&mut opening)?, entry.settings),
+            Target::Model(path) => (viewer::open_file(&mut opening, path)?, viewer::SETTINGS),
+            Target::Track(path) => (track::open_file(&mut opening, path)?, track::SETTINGS),
+            Target::NewTrack => (track::open_new(&mut opening)?, track::SETTINGS),
+            Target::CameraPath(path) => {
+                opening.progress.note_file(path);
+                opening.recorder = Recorder::open(path)?;
+                (backdrop(&mut opening)?, city::SETTINGS)
+            }
+        };
+        let about_camera = opening.recorder.flying;
+        if let Some(path) = &opening.options.camera {
+            opening.progress.note_file(path);
+            opening.recorder = Recorder::open(path)?;
+        }
+        let Opening { options, mut warnings, progress, recorder } = opening;
+        warnings.extend(
+            options.ignored(heeded).into_iter().map(|flag| format!("{flag} has no effect on {}", target.name())),
+        );
+        let mut stage = Self {
+            timer: GameTimer::default(),
+            rig: scene.home(),
+            files: progress.files(),
+            requests: Vec::new(),
+            glide: None,
+            target,
+            options,
+            scene,
+            recorder,
+            warnings,
+            about_camera,
+        };
+        stage.timer.speed = stage.options.speed.unwrap_or(1.0);
+        stage.timer.seek(stage.timeline().start);
+        Ok(stage)
+    }
+}
+
+/// Something for a camera path to look at.
+fn backdrop(opening: &mut Opening) -> Result<Box<dyn Scene>> {
+    let keys = opening.recorder.path().map_or(&[][..], |path| path.keys());
+    let bounds: Bounds = keys.iter().map(|key| key.position).collect();
+    let Options { model, world, path, .. } = opening.options.clone();
+    match model {
+        _ if world.is_some() || path.is_some() => city::open(opening),
+        Some(model) => viewer::open_file(opening, &model),
+        None if bounds.center().length() + bounds.radius() < COURTYARD_REACH => track::open_skull(opening),
+        None => city::open(opening),
+    }
+}

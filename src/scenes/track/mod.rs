@@ -1,0 +1,249 @@
+//! `skull`, and any track file: one model moved by keyframes.
+
+mod open;
+
+use std::any::Any;
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::Result;
+use glam::{Affine3A, Quat, Vec3};
+pub use open::{SETTINGS, open_file, open_new, open_skull};
+
+use super::actor::Actor;
+use super::editor::{Editor, Handles};
+use super::saving::Unsaved;
+use super::widgets::{self, ORANGE};
+use super::{Context, Request, Sample, Scene, Target, bake, floor};
+use crate::anim::{PositionMethod, Property, RotationMethod, TimeRange};
+use crate::controls::{Action, CameraMode, CameraRig, Pointer};
+use crate::curve::Ends;
+use crate::math::{Bounds, Transform};
+use crate::model::Model;
+use crate::render::{Environment, Frame, Light, Look, Pen, Sky};
+
+const MOST_GHOSTS: usize = 40;
+
+struct TrackScene {
+    /// Its name in `sample`.
+    name: String,
+    editor: Editor,
+    actor: Actor,
+    /// Only the skull has one. A file's track stands on the studio floor, and `sample` prints it in its own coordinates.
+    courtyard: Option<Arc<Model>>,
+    display: Display,
+}
+
+#[derive(Clone, Copy)]
+struct Display {
+    path: bool,
+    ghosts: bool,
+    /// For each [`Property`]: whether it plays, or keeps its first value.
+    playing: [bool; 3],
+}
+
+impl TrackScene {
+    fn transform(&self, time: f32) -> Transform {
+        let (now, first) = (self.editor.world(time), self.editor.world(self.range().start as f32));
+        let [translation, rotation, scale] = self.display.playing.map(|playing| if playing { now } else { first });
+        Transform { translation: translation.translation, rotation: rotation.rotation, scale: scale.scale }
+    }
+
+    /// Evenly spaced times with the keys' among them, so that corners stay sharp.
+    fn path_times(&self) -> Vec<f32> {
+        let range = self.range();
+        let mut times = self.marks();
+        times.truncate(2000);
+        times.extend((0..=240).map(|step| (range.start + range.duration() * f64::from(step) / 240.0) as f32));
+        times.sort_by(f32::total_cmp);
+        times
+    }
+
+    /// The box that the model sweeps.
+    fn bounds(&self) -> Bounds {
+        let boxes = self
+            .path_times()
+            .into_iter()
+            .map(|time| self.actor.bounds().transformed(self.editor.world(time).to_affine()));
+        boxes.fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    fn draw_guides(&self, frame: &mut Frame) {
+        let times = self.editor.document.times(None);
+        if self.display.path {
+            frame.polyline(
+                self.path_times().into_iter().map(|time| self.transform(time).translation),
+                Pen::new(ORANGE, 2.2),
+            );
+            times
+                .iter()
+                .take(2000)
+                .for_each(|&time| frame.dot(self.transform(time).translation, Pen::new(ORANGE * 1.25, 9.0)));
+        }
+        let mut drawn: Vec<Transform> = Vec::new();
+        for &time in times.iter().take(MOST_GHOSTS).filter(|_| self.display.ghosts) {
+            let pose = self.transform(time);
+            // A ghost where another is, or where the model is, would only flicker.
+            let is_taken = |other: &Transform| other.to_affine().abs_diff_eq(pose.to_affine(), 1e-3);
+            if !drawn.iter().any(is_taken) && !is_taken(&self.transform(frame.time)) {
+                self.actor.draw(frame, pose, time.into(), Look::ghost(Vec3::new(0.3, 0.65, 1.3), 0.25));
+            }
+            drawn.push(pose);
+        }
+    }
+}
+
+impl Scene for TrackScene {
+    fn about(&self) -> &'static str {
+        "A few keys fix where the model is, how it is turned and how large it is. Between them, position and scale \
+         are lerped and the rotation is slerped: the shortest arc, at a steady rate. Switch to squad, and the turn no \
+         longer jerks at each key."
+    }
+
+    fn range(&self) -> TimeRange {
+        self.editor.track().range()
+    }
+
+    fn marks(&self) -> Vec<f32> {
+        self.editor.document.times(None)
+    }
+
+    fn home(&self) -> CameraRig {
+        if self.courtyard.is_some() {
+            return CameraRig {
+                speed: 10.0,
+                ..CameraRig::orbiting(Vec3::new(-17.5, 4.9, 7.2), Vec3::new(-1.0, 1.45, 1.0))
+            };
+        }
+        let bounds = self.bounds();
+        // A track with nothing in it yet gets room to move in.
+        let room = if self.marks().is_empty() { 2.5 } else { 1.0 };
+        CameraRig::framing(Bounds::from_center_size(bounds.center(), bounds.size() * room), Vec3::new(0.5, 0.4, 1.0))
+    }
+
+    fn draw(&mut self, time: f64, frame: &mut Frame) {
+        // While a key is edited, time outside the keys holds the ends instead of looping.
+        let time = if self.editor.holds_time(time) { time } else { self.range().wrap(time) };
+        frame.time = time.clamp(self.range().start, self.range().end) as f32;
+        self.actor.draw(frame, self.transform(frame.time), time, Look::default());
+        self.draw_guides(frame);
+        self.editor.draw_gizmo(frame, Handles::MoveAndTurn, |transform| transform);
+        let bounds = self.bounds();
+        match &self.courtyard {
+            Some(courtyard) => {
+                frame.environment = evening(bounds);
+                frame.draw_model(&courtyard.posed(&courtyard.rest_pose()), Affine3A::IDENTITY, Look::default());
+            }
+            None => floor::draw(frame, bounds, bounds.min.y.min(0.0)),
+        }
+    }
+
+    fn sample(&mut self, time: f64) -> Vec<Sample> {
+        let time = self.range().wrap(time) as f32;
+        vec![Sample::new(
+            &self.name,
+            if self.courtyard.is_some() { self.transform(time) } else { self.editor.track().sample(time) },
+        )]
+    }
+
+    fn panel(&mut self, ui: &mut egui::Ui, context: &mut Context) {
+        let mut settings = self.editor.track().settings();
+        widgets::heading(ui, "Rotation");
+        widgets::choice(ui, &mut settings.rotation, RotationMethod::ALL, RotationMethod::name);
+        widgets::heading(ui, "Position and scale");
+        widgets::choice(ui, &mut settings.position, PositionMethod::ALL, PositionMethod::name);
+        widgets::heading(ui, "Animate");
+        ui.horizontal(|ui| {
+            for (property, name) in Property::ALL.into_iter().zip(["Position", "Rotation", "Scale"]) {
+                ui.checkbox(&mut self.display.playing[property as usize], name);
+            }
+        });
+        widgets::heading(ui, "Show");
+        ui.horizontal(|ui| {
+            ui.checkbox(&mut self.display.path, "Path");
+            ui.checkbox(&mut self.display.ghosts, "Key poses");
+            let mut closed = settings.ends == Ends::Closed;
+            ui.checkbox(&mut closed, "Closed")
+                .on_hover_text("The last key repeats the first, and the curves are smooth across the seam");
+            settings.ends = if closed { Ends::Closed } else { Ends::Open };
+        });
+        if settings != self.editor.track().settings() {
+            self.editor.document.set_settings(settings);
+        }
+        ui.add_space(4.0);
+        ui.horizontal_wrapped(|ui| {
+            self.editor.open_button(ui, context);
+            if ui.button("New track").clicked() {
+                context.requests.push(Request::Open(Target::NewTrack, Box::default()));
+            }
+            context.file_button(ui, "Model", |options, file| options.model = Some(file));
+            if self.courtyard.is_some()
+                && ui.button("Classic camera").on_hover_text("From where the textbook's demo stands").clicked()
+            {
+                let (position, mode) = (Vec3::new(0.0, 2.0, 15.0), CameraMode::Fly);
+                *context.rig = CameraRig { mode, speed: 10.0, ..CameraRig::orbiting(position, position.with_z(0.0)) };
+                context.rig.camera.rotation = Quat::IDENTITY;
+            }
+        });
+    }
+
+    fn dock(&mut self, ui: &mut egui::Ui, context: &mut Context) {
+        self.editor.dock(ui, context);
+    }
+
+    fn act(&mut self, action: Action, context: &mut Context) -> bool {
+        self.editor.act(action, context)
+    }
+
+    fn point(&mut self, pointer: &Pointer, context: &mut Context) -> bool {
+        if self.editor.drag_gizmo(pointer, Handles::MoveAndTurn, |transform| transform) {
+            return true;
+        }
+        let times = if self.editor.open && pointer.pressed { self.marks() } else { Vec::new() };
+        let picked = pointer.nearest(times.iter().map(|&time| self.editor.world(time).translation), 14.0);
+        picked.inspect(|&index| self.editor.select(times[index], context)).is_some()
+    }
+
+    fn inherit(&mut self, old: &mut dyn Any) {
+        if let Some(old) = old.downcast_ref::<Self>() {
+            self.editor.inherit(&old.editor);
+            self.display = old.display;
+        }
+    }
+
+    fn unsaved(&self) -> Option<Unsaved> {
+        self.editor.document.unsaved()
+    }
+
+    fn last_edit(&self) -> Option<Instant> {
+        self.editor.last_edit()
+    }
+
+    fn bake(&self) -> Option<Result<Model>> {
+        let motion = |time| self.editor.world(time);
+        Some(self.actor.fitted_model().and_then(|model| {
+            bake::animate_root(model, &self.name, self.range(), &self.marks(), self.actor.clip, motion)
+        }))
+    }
+}
+
+/// A low warm key light, a cool fill and a back light, over the courtyard and whatever flies above it.
+fn evening(subject: Bounds) -> Environment {
+    let courtyard = Bounds { min: Vec3::new(-10.5, 0.0, -15.5), max: Vec3::new(10.5, 4.2, 15.5) };
+    Environment {
+        key: Light { direction: Vec3::new(-0.42, 0.52, 0.74), color: Vec3::new(1.6, 1.2, 0.8) },
+        fill: Light { direction: Vec3::new(-0.7, 0.3, -0.7), color: Vec3::new(0.08, 0.12, 0.22) },
+        back: Light { direction: Vec3::new(0.9, 0.3, -0.3), color: Vec3::new(0.36, 0.36, 0.55) },
+        sky: Sky {
+            zenith: Vec3::new(0.008, 0.018, 0.06),
+            horizon: Vec3::new(0.13, 0.14, 0.24),
+            glow: Vec3::new(0.9, 0.4, 0.15),
+            detail: 1.0,
+        },
+        ambient: Vec3::new(0.12, 0.16, 0.27),
+        bounce: Vec3::new(0.13, 0.1, 0.08),
+        fog_density: 0.004,
+        shadow_bounds: courtyard.union(subject),
+        ..Environment::default()
+    }
+}

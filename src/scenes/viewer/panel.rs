@@ -1,0 +1,169 @@
+//! The viewer's controls.
+
+use egui::Ui;
+
+use super::Viewer;
+use super::mixer::Layer;
+use crate::model::{Model, Skinning};
+use crate::scenes::{Context, Options, Request, Target, widgets};
+
+/// More clips than this go in a menu instead of a row of buttons.
+const MOST_CLIP_BUTTONS: usize = 16;
+
+impl Viewer {
+    pub(super) fn controls(&mut self, ui: &mut Ui, context: &mut Context) {
+        let model = self.model.clone();
+        if !model.clips.is_empty() {
+            widgets::heading(ui, "Clip");
+            self.clip_list(ui, &model, context);
+        }
+        widgets::heading(ui, "Show");
+        self.display.choose(ui);
+        if let Some(skin) = model.skins.first() {
+            widgets::heading(ui, "Skinning");
+            let mut skinning = self.skinning.unwrap_or(skin.skinning);
+            let name = |skinning| if skinning == Skinning::Linear { "Linear" } else { "Dual quaternion" };
+            if widgets::choice(ui, &mut skinning, Skinning::ALL, name) {
+                self.skinning = Some(skinning);
+            }
+            if self.file.is_none() {
+                widgets::note(ui, "Play twist, and watch the forearms as you switch.");
+            }
+        }
+        ui.add_space(4.0);
+        if model.clips.len() > 1 {
+            ui.collapsing("Blending", |ui| self.blending(ui, &model));
+        }
+        if !model.morphs.is_empty() {
+            let section = egui::CollapsingHeader::new("Morphs").default_open(model.morphs.len() <= 6);
+            section.show_unindented(ui, |ui| self.morph_sliders(ui, &model, context.timer.total()));
+        }
+        ui.collapsing("Joints", |ui| self.joint_tree(ui, &model));
+        if let Some(file) = &self.file {
+            ui.collapsing("File", |ui| file_facts(ui, &model, context));
+            if ui.button("Animate it with keys").clicked() {
+                let options = Options { model: Some(file.clone()), ..context.options.clone() };
+                context.requests.push(Request::Open(Target::NewTrack, Box::new(options)));
+            }
+        }
+    }
+
+    fn clip_list(&mut self, ui: &mut Ui, model: &Model, context: &mut Context) {
+        let mut clip = self.mixer.clip;
+        if model.clips.len() > MOST_CLIP_BUTTONS || model.clips.iter().any(|clip| clip.name.len() > 32) {
+            widgets::menu(ui, "Playing", &mut clip, Some("rest pose"), clip_names(model));
+        } else {
+            ui.horizontal_wrapped(|ui| {
+                for (index, name) in
+                    clip_names(model).map(|(index, name)| (Some(index), name)).chain([(None, "rest pose")])
+                {
+                    if widgets::toggle_button(ui, clip == index, name).clicked() {
+                        clip = index;
+                    }
+                }
+            });
+        }
+        if clip != self.mixer.clip {
+            self.play(clip, context);
+        }
+    }
+
+    fn blending(&mut self, ui: &mut Ui, model: &Model) {
+        ui.spacing_mut().slider_width = 90.0;
+        widgets::slider(ui, "Cross-fade", &mut self.mixer.fade_seconds, 0.0..=2.0, " s");
+        layer_controls(ui, "Blend with", &mut self.mixer.blend, model);
+        for (index, layer) in self.mixer.additive.iter_mut().enumerate() {
+            ui.separator();
+            ui.push_id(index, |ui| layer_controls(ui, "Add", layer, model));
+        }
+        self.mixer.additive.retain(|layer| layer.clip.is_some());
+        if ui.button("Add a layer on top").clicked() {
+            self.mixer.additive.push(Layer { clip: Some(0), weight: 1.0, mask: None });
+        }
+    }
+
+    fn morph_sliders(&mut self, ui: &mut Ui, model: &Model, time: f64) {
+        let weights = self.mixer.pose(model, time).morph_weights;
+        egui::ScrollArea::vertical().id_salt("morphs").max_height(200.0).show_rows(
+            ui,
+            20.0,
+            weights.len(),
+            |ui, rows| {
+                for index in rows {
+                    let mut weight = weights[index];
+                    if widgets::slider(ui, &model.morphs[index].name, &mut weight, 0.0..=1.0, "") {
+                        self.mixer.morphs[index] = Some(weight);
+                    }
+                }
+            },
+        );
+        if ui
+            .add_enabled(self.mixer.morphs.iter().any(Option::is_some), egui::Button::new("Let the clip drive them"))
+            .clicked()
+        {
+            self.mixer.morphs.fill(None);
+        }
+    }
+
+    fn joint_tree(&mut self, ui: &mut Ui, model: &Model) {
+        widgets::note(ui, "Select a joint to see its axes and a heat map of its weights.");
+        let joints = model.skeleton.joints();
+        let list = egui::ScrollArea::both()
+            .id_salt("joints")
+            .max_height(240.0)
+            .min_scrolled_height(200.0)
+            .auto_shrink([false, true]);
+        list.show_rows(ui, 20.0, joints.len(), |ui, rows| {
+            for index in rows {
+                ui.horizontal(|ui| {
+                    ui.add_space(9.0 * (model.skeleton.ancestry(index).take(40).count() - 1) as f32);
+                    if ui.selectable_label(self.selected == Some(index), &joints[index].name).clicked() {
+                        self.selected = Some(index).filter(|_| self.selected != Some(index));
+                    }
+                });
+            }
+        });
+        if ui.add_enabled(self.selected.is_some(), egui::Button::new("Select none")).clicked() {
+            self.selected = None;
+        }
+    }
+}
+
+fn clip_names(model: &Model) -> impl Iterator<Item = (usize, &str)> + Clone {
+    model.clips.iter().map(|clip| clip.name.as_str()).enumerate()
+}
+
+fn layer_controls(ui: &mut Ui, label: &str, layer: &mut Layer, model: &Model) {
+    widgets::menu(ui, label, &mut layer.clip, Some("nothing"), clip_names(model));
+    if layer.clip.is_some() {
+        widgets::slider(ui, "Weight", &mut layer.weight, 0.0..=1.0, "");
+        let joints = model.skeleton.joints().iter().map(|joint| joint.name.as_str()).enumerate();
+        widgets::menu(ui, "From joint", &mut layer.mask, Some("whole body"), joints);
+    }
+}
+
+fn file_facts(ui: &mut Ui, model: &Model, context: &mut Context) {
+    let triangles: usize = model.parts.iter().map(|part| part.mesh.triangle_count()).sum();
+    widgets::note(
+        ui,
+        format!("{triangles} triangles, {} nodes, {} joints", model.skeleton.joints().len(), model.skin_joints().len()),
+    );
+    let mut options = context.options.clone();
+    if model.scenes.len() > 1 {
+        widgets::menu(
+            ui,
+            "Scene",
+            &mut options.scene,
+            Some("default"),
+            model.scenes.iter().map(String::as_str).enumerate(),
+        );
+    }
+    let mut z_up = options.up == Some(crate::scenes::options::UpAxis::Z);
+    if ui.checkbox(&mut z_up, "Z is up in this file").changed() {
+        options.up = z_up.then_some(crate::scenes::options::UpAxis::Z);
+    }
+    if options != *context.options {
+        context.requests.push(Request::Reopen(Box::new(options)));
+    }
+    model.warnings.iter().for_each(|warning| _ = ui.colored_label(widgets::ACCENT, warning));
+}
