@@ -69,7 +69,7 @@ impl Layout {
         let (corridor, bounds) = (Corridor::new(&points), points.iter().copied().collect::<Bounds>());
         let belly = car.size().y / 2.0 + 0.15;
         let mut layout = Self {
-            ground: (bounds.min.y - belly - 2.0).min(0.0),
+            ground: (bounds.min.y - car.radius() - 1.0).min(0.0),
             center: bounds.center().xz(),
             plots: Vec::new(),
             pads: Vec::new(),
@@ -131,5 +131,78 @@ impl Layout {
             let bounds = Bounds { min: Vec3::new(min.x, self.ground, min.y), max: Vec3::new(max.x, top, max.y) };
             self.plots.push(Plot { bounds, seed, under_pad });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::anim::{Flight, FlightSettings};
+    use crate::curve::Spacing;
+    use crate::scenes::actor::{Actor, Anchor};
+    use crate::scenes::{Opening, assets, city::traffic::CAR_LENGTH};
+
+    /// Flies a route, and checks every corner of the car against every tower. Returns the number of towers that it
+    /// passes close by, below their tops.
+    fn fly(points: &[Vec3], spacing: Spacing) -> usize {
+        let opening = Opening::new(Default::default(), Default::default());
+        let car =
+            Actor::new(assets::CAR.model().unwrap(), &opening).unwrap().fitted(CAR_LENGTH, Anchor::Center).bounds();
+        let flight = Flight::new(points, FlightSettings { spacing, ..FlightSettings::default() }).unwrap();
+        let layout = Layout::around(flight.path(), car);
+        let mut passed = vec![false; layout.plots.len()];
+        for step in 0..=(flight.duration() * 30.0) as usize {
+            let pose = flight.sample(step as f32 / 30.0);
+            let hull = car.corners().map(|corner| pose.transform_point(corner));
+            for (plot, passed) in
+                layout.plots.iter().zip(&mut passed).filter(|(plot, _)| plot.bounds.distance(pose.translation) < 40.0)
+            {
+                assert!(
+                    hull.iter().all(|&corner| plot.bounds.distance(corner) > 0.0),
+                    "{pose:?} is in {:?}",
+                    plot.bounds
+                );
+                *passed |= plot.bounds.max.y > pose.translation.y;
+            }
+            assert!(hull.iter().all(|corner| corner.y > layout.ground));
+        }
+        passed.into_iter().filter(|&passed| passed).count()
+    }
+
+    fn built_in() -> Vec<Vec3> {
+        crate::formats::parse_points("route".as_ref(), assets::CITY_ROUTE.bytes).unwrap()
+    }
+
+    #[test]
+    fn cars_fly_between_the_towers_and_never_through_one() {
+        for spacing in [Spacing::Uniform, Spacing::Centripetal, Spacing::Chordal] {
+            assert!(fly(&built_in(), spacing) >= 8);
+        }
+    }
+
+    #[test]
+    fn the_city_makes_room_for_any_route() {
+        let mut rng = Rng::with_seed(1);
+        for _ in 0..6 {
+            let mut point =
+                || Vec3::new(900.0 * rng.f32() - 450.0, 200.0 * rng.f32() - 10.0, 900.0 * rng.f32() - 450.0);
+            fly(&std::array::from_fn::<_, 6, _>(|_| point()), Spacing::Centripetal);
+        }
+    }
+
+    #[test]
+    fn the_route_runs_from_a_skyscraper_to_a_pad() {
+        let flight = Flight::new(&built_in(), FlightSettings::default()).unwrap();
+        let layout = Layout::around(flight.path(), Bounds::from_center_size(Vec3::ZERO, Vec3::new(5.0, 2.2, 8.0)));
+        for (end, pad) in [0.0, flight.duration()].into_iter().zip(&layout.pads) {
+            assert!(flight.sample(end).translation.distance(*pad) < 1.5);
+            assert!(
+                layout
+                    .plots
+                    .iter()
+                    .any(|plot| plot.under_pad && plot.bounds.distance(*pad) < 4.5 && plot.bounds.size().y > 100.0)
+            );
+        }
+        assert_eq!(layout.pads.len(), 2);
     }
 }

@@ -120,3 +120,28 @@ impl Traffic {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scenes::{Opening, assets};
+
+    #[test]
+    fn the_chase_camera_follows_without_a_jolt() {
+        let mut opening = Opening::new(Default::default(), Default::default());
+        let flight = Flight::new(&opening.points(assets::CITY_ROUTE.bytes).unwrap(), Default::default()).unwrap();
+        let traffic = Traffic {
+            car: Actor::new(assets::CAR.model().unwrap(), &opening).unwrap(),
+            flight,
+            has_lamps: true,
+            count: 1,
+        };
+        let frames = (0..(traffic.flight.duration() * 60.0) as u32).map(|frame| f64::from(frame) / 60.0);
+        let views: Vec<Camera> = frames.map(|time| traffic.chase_camera(0, time, 1.0, Camera::default())).collect();
+        for [a, b, c] in views.array_windows() {
+            let spin = |from: &Camera, to: &Camera| math::angular_velocity(from.rotation, to.rotation, 1.0 / 60.0);
+            assert!(spin(a, b).distance(spin(b, c)) < 0.05, "{b:?}");
+            assert!(b.axes().right.y.abs() < 1e-4);
+        }
+    }
+}

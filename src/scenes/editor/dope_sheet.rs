@@ -18,6 +18,9 @@ pub(super) struct Sheet {
     view: TimeRange,
     /// What the left button took hold of.
     pub held: Option<Held>,
+    /// Where it was last laid out.
+    #[cfg(test)]
+    pub axis: Option<TimeAxis>,
 }
 
 #[derive(Clone, Copy)]
@@ -36,7 +39,12 @@ impl Sheet {
     /// An empty track shows ten seconds, to have room to grow into.
     pub fn showing(range: TimeRange) -> Self {
         let span = if range.duration() > 0.0 { range.duration() } else { 10.0 };
-        Self { view: TimeRange { start: range.start - 0.04 * span, end: range.start + 1.1 * span }, held: None }
+        Self {
+            view: TimeRange { start: range.start - 0.04 * span, end: range.start + 1.1 * span },
+            held: None,
+            #[cfg(test)]
+            axis: None,
+        }
     }
 
     fn zoom_and_pan(&mut self, ui: &Ui, response: &Response, axis: TimeAxis) {
@@ -88,6 +96,8 @@ impl Editor {
             return;
         }
 
+        #[cfg(test)]
+        self.sheet.axis.replace(axis);
         let response = ui.allocate_rect(axis.rect, Sense::click_and_drag());
         let painter = ui.painter_at(axis.rect);
         painter.rect_filled(axis.rect, 4.0, WELL);

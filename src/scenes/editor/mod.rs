@@ -5,6 +5,8 @@ mod document;
 mod dope_sheet;
 mod gizmo;
 mod inspector;
+#[cfg(test)]
+mod tests;
 
 use std::time::Instant;
 

@@ -1,0 +1,82 @@
+//! Films.
+
+use image::AnimationDecoder;
+
+use crate::support::*;
+
+#[test]
+fn numbered_frames_are_the_pictures_at_their_exact_times() {
+    let folder = Folder::new();
+    folder.run("render skull -o frames/%04d.png --from 1 --to 2 --rate 4 --size 96x54").succeeds();
+    folder.run("render skull -o still.png --time 1.75 --size 96x54").succeeds();
+    assert_eq!(folder.path("frames").read_dir().unwrap().count(), 5);
+    let [frame, still] = ["frames/0003.png", "still.png"].map(|name| image::open(folder.path(name)).unwrap());
+    assert!(frame == still);
+}
+
+#[test]
+fn a_gif_keeps_time_though_its_delays_are_whole_hundredths() {
+    let folder = Folder::new();
+    folder.run("render character -o out.gif --to 0.49 --size 33x21").succeeds();
+    let file = std::io::BufReader::new(std::fs::File::open(folder.path("out.gif")).unwrap());
+    let frames = image::codecs::gif::GifDecoder::new(file).unwrap().into_frames().collect_frames().unwrap();
+    let milliseconds: u32 = frames.iter().map(|frame| frame.delay().numer_denom_ms().0).sum();
+    assert_eq!((frames.len(), milliseconds, frames[0].buffer().dimensions()), (15, 500, (33, 21)));
+}
+
+#[test]
+fn motion_blur_is_the_mean_light_of_its_sub_frames() {
+    let folder = Folder::new();
+    folder.run("render skull -o blurred%d.png --from 5 --to 5 --rate 1 --motion-blur 2 --size 96x54").succeeds();
+    folder.run("render skull -o sharp%d.png --from 5 --to 5.25 --rate 4 --size 96x54").succeeds();
+    let [blurred, first, second] =
+        ["blurred0.png", "sharp0.png", "sharp1.png"].map(|name| image::open(folder.path(name)).unwrap().into_rgb8());
+    assert!(first != second);
+    let light =
+        |byte: &u8| quaternia::model::linear_from_srgb(quaternia::glam::Vec3::splat(f32::from(*byte) / 255.0)).x;
+    assert!(
+        blurred
+            .iter()
+            .zip(first.iter().zip(second.iter()))
+            .all(|(mean, (a, b))| (light(mean) - light(a).midpoint(light(b))).abs() < 0.005)
+    );
+}
+
+#[test]
+#[ignore = "needs ffmpeg; scripts/test runs it"]
+fn an_mp4_of_an_odd_size_has_every_frame() {
+    let folder = Folder::new();
+    folder.run("render character -o out.mp4 --to 1 --rate 10 --size 65x37").succeeds();
+    let mut probe = std::process::Command::new("ffprobe");
+    probe.args(
+        "-v error -count_frames -show_entries stream=width,height,r_frame_rate,nb_read_frames -of csv=p=0".split(' '),
+    );
+    assert_eq!(Outcome::of(probe.arg(folder.path("out.mp4"))).succeeds().trim(), "66,38,10/1,11");
+    assert_eq!(folder.list(), ["out.mp4"]);
+}
+
+#[test]
+fn without_ffmpeg_the_message_says_so_and_the_old_film_stays() {
+    let folder = Folder::new();
+    folder.write("out.mp4", "old");
+    Outcome::of(folder.command("render skull -o out.mp4 --size 16x16".split(' ')).env("PATH", ""))
+        .fails(1, &["needs ffmpeg", ".gif"]);
+    assert_eq!((folder.list(), folder.read("out.mp4")), (vec!["out.mp4".to_owned()], "old".to_owned()));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_export_leaves_the_old_film_and_nothing_else() {
+    let folder = Folder::new();
+    folder.write("out.gif", "old");
+    let child = folder
+        .command("render character -o out.gif --to 9000 --size 96x96".split(' '))
+        .stderr(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    let has_begun = |name: &String| name != "out.gif" && folder.path(name).metadata().is_ok_and(|file| file.len() > 0);
+    wait_for("the first frames", || folder.list().iter().any(has_begun));
+    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert!(String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap().contains("cancelled"));
+    assert_eq!((folder.list(), folder.read("out.gif")), (vec!["out.gif".to_owned()], "old".to_owned()));
+}

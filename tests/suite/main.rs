@@ -1,0 +1,19 @@
+//! All the integration tests, in one binary so that they are linked once.
+
+mod camera_paths;
+mod commands;
+mod curves;
+mod export;
+mod flight;
+mod gpu;
+mod model_formats;
+mod pictures;
+mod rotations;
+mod samples;
+mod shared;
+mod skeletons;
+mod support;
+mod tracks;
+mod validator;
+#[cfg(target_os = "linux")]
+mod window;

@@ -1,0 +1,157 @@
+//! Tests against reference values and real models, which are kept outside the repository in `QUATERNIA_SHARED`.
+
+use std::path::{Path, PathBuf};
+
+use quaternia::formats::{encode_glb, parse_model, read_model};
+use quaternia::glam::{Affine3A, UVec2, Vec3, Vec4};
+use quaternia::math::{self, Bounds};
+use quaternia::model::{Mesh, Model, Skinning};
+use quaternia::render::{Camera, Frame, Look, Offscreen, Quality, Renderer};
+
+use crate::support::*;
+
+fn shared(path: &str) -> PathBuf {
+    let path = Path::new(&std::env::var_os("QUATERNIA_SHARED").expect("set QUATERNIA_SHARED")).join(path);
+    path.canonicalize().unwrap_or_else(|error| panic!("{path:?}: {error}"))
+}
+
+fn files_under(folder: &Path, extensions: &[&str]) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            files.extend(files_under(&path, extensions));
+        } else if path
+            .extension()
+            .is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+        {
+            files.push(path);
+        }
+    }
+    files.sort();
+    files
+}
+
+pub fn corpus_models() -> Vec<PathBuf> {
+    let models = files_under(&shared("corpus"), &["gltf", "glb", "fbx", "x", "obj"]);
+    assert!(models.len() >= 189, "{}", models.len());
+    models
+}
+
+#[test]
+#[ignore = "needs QUATERNIA_SHARED"]
+fn sample_matches_every_reference() {
+    let cases = files_under(&shared("reference"), &["toml", "xml"]);
+    assert!(cases.len() >= 5);
+    for case in cases {
+        let ours = rows(&Outcome::of(Folder::new().command(["sample", "--rate", "10"]).arg(&case)).succeeds());
+        let theirs = rows(&std::fs::read_to_string(case.with_extension("csv")).unwrap());
+        assert_eq!(ours.len(), theirs.len(), "{case:?}");
+        for (ours, theirs) in ours.iter().zip(&theirs) {
+            let (a, b) = (ours.transform, theirs.transform);
+            let agrees = a.translation.abs_diff_eq(b.translation, 1e-4)
+                && a.scale.abs_diff_eq(b.scale, 1e-4)
+                && Vec4::from(math::nearest_sign(a.rotation, b.rotation)).abs_diff_eq(b.rotation.into(), 1e-4);
+            assert!(
+                agrees && ours.name == theirs.name && (ours.time - theirs.time).abs() < 1e-6,
+                "{case:?}: {ours:?} for {theirs:?}"
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs QUATERNIA_SHARED"]
+fn the_course_route_is_flown_well() {
+    crate::flight::check_route(&shared("reference/course-route.txt"));
+}
+
+/// Runs `quaternia pose` on every case of poses.tsv.
+fn check_poses(flags: &[&str]) {
+    let table = std::fs::read_to_string(shared("corpus/poses.tsv")).unwrap();
+    let (folder, mut failures) = (Folder::new(), Vec::new());
+    for case in table.lines().skip(1) {
+        let [file, clip, time, points, tolerance, _] = case.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{case}")
+        };
+        let mut command = folder.command(["pose", "-o", "posed.obj", "--time", time]);
+        command.arg(shared("corpus").join(file)).args(flags).args(["--clip", clip].iter().filter(|_| clip != "-"));
+        Outcome::of(&mut command).succeeds();
+        let ours = obj_vertices(&folder.read("posed.obj"));
+        let theirs: Vec<Vec3> =
+            std::fs::read_to_string(shared("corpus").join(points)).unwrap().lines().map(point).collect();
+        let [a, b] = [&ours, &theirs].map(|points| points.iter().copied().collect::<Bounds>());
+        let nearest = theirs.iter().map(|point| ours.iter().map(|own| own.distance(*point)).fold(f32::MAX, f32::min));
+        let miss = nearest.chain([a.min.distance(b.min), a.max.distance(b.max)]).fold(0.0, f32::max);
+        if miss > tolerance.parse().unwrap() {
+            failures.push(format!("{file} clip {clip} at {time}: off by {miss}, past {tolerance}"));
+        }
+    }
+    assert!(table.lines().count() > 257);
+    assert!(failures.is_empty(), "{} cases fail:\n{}", failures.len(), failures.join("\n"));
+}
+
+#[test]
+#[ignore = "needs QUATERNIA_SHARED"]
+fn every_pose_holds_on_the_cpu() {
+    check_poses(&[]);
+}
+
+#[test]
+#[ignore = "needs QUATERNIA_SHARED"]
+fn every_pose_holds_on_the_gpu() {
+    check_poses(&["--gpu"]);
+}
+
+#[test]
+#[ignore = "needs QUATERNIA_SHARED"]
+fn every_model_opens_and_draws() {
+    let (mut renderer, image) = (Renderer::new(&GPU, Quality::LOW), Offscreen::new(&GPU, UVec2::splat(64)).unwrap());
+    for path in corpus_models() {
+        let model = read_model(&path).unwrap();
+        let posed = model.posed(&model.rest_pose());
+        let bounds = posed.exact_bounds();
+        // One-sided faces show from one side or the other.
+        let shows = [1.0, -1.0].into_iter().any(|side| {
+            let mut frame = Frame::default();
+            frame.camera = Camera::looking_at(
+                bounds.center() + Vec3::new(0.7, 1.0, 2.0) * side * bounds.radius().max(1e-3),
+                bounds.center(),
+            );
+            renderer.render(&frame, &image.target()).unwrap();
+            let backdrop = image.read().unwrap();
+            frame.draw_model(&posed, Affine3A::IDENTITY, Look::default());
+            renderer.render(&frame, &image.target()).unwrap();
+            image.read().unwrap() != backdrop
+        });
+        assert!(shows || model.parts.is_empty(), "{path:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs QUATERNIA_SHARED"]
+fn a_converted_model_poses_as_its_source_does() {
+    let corners = |model: &Model, clip, time| {
+        let posed = model.posed(&model.pose_at(clip, time)).with_skinning(Some(Skinning::Linear));
+        let used = |mesh: Mesh| mesh.indices.iter().map(|&index| mesh.positions[index as usize]).collect::<Vec<_>>();
+        model.parts.iter().map(|part| used(posed.deform(part))).collect::<Vec<_>>()
+    };
+    for path in corpus_models() {
+        let source = read_model(&path).unwrap();
+        let converted = parse_model(&path, &encode_glb(&source).bytes, &[]).unwrap();
+        assert_eq!(
+            (source.clips.len(), source.parts.len()),
+            (converted.clips.len(), converted.parts.len()),
+            "{path:?}"
+        );
+        let clips = source.clips.iter().enumerate().map(|(index, clip)| (Some(index), 0.37 * clip.duration));
+        for (clip, time) in clips.chain([(None, 0.0)]) {
+            let [ours, theirs] = [&converted, &source].map(|model| corners(model, clip, time));
+            let tolerance = 1e-4 * theirs.iter().flatten().copied().collect::<Bounds>().radius();
+            // The parts may come in another order.
+            let same = |a: &Vec<Vec3>, b: &Vec<Vec3>| {
+                a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.distance(*b) <= tolerance)
+            };
+            assert!(theirs.iter().all(|part| ours.iter().any(|own| same(own, part))), "{path:?} clip {clip:?}");
+        }
+    }
+}

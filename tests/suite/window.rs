@@ -1,0 +1,184 @@
+//! The real window under Xvfb, with real keys. What it does is read from its title and from the files that it saves.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use quaternia::anim::CameraKey;
+use quaternia::formats::read_camera_path;
+
+use crate::pictures::look_alike;
+use crate::support::*;
+
+/// Software rendering takes every core, so the windows take turns.
+static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+
+/// Kills its process when dropped.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = (self.0.kill(), self.0.wait());
+    }
+}
+
+struct Window<'a> {
+    program: Running,
+    _server: Running,
+    display: String,
+    id: String,
+    folder: &'a Folder,
+    _turn: MutexGuard<'static, ()>,
+}
+
+impl<'a> Window<'a> {
+    fn open(folder: &'a Folder, line: &str, fault: &str) -> Self {
+        let turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut server = Command::new("Xvfb");
+        server
+            .args("-displayfd 1 -screen 0 1400x900x24 -nolisten tcp -noreset".split(' '))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
+        let mut server = Running(server.spawn().expect("Xvfb is needed; scripts/test installs it"));
+        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let mut command = folder.command(line.split_whitespace());
+        command.env("DISPLAY", &display).env("QUATERNIA_FAULT", fault).env_remove("DBUS_SESSION_BUS_ADDRESS");
+        let program = Running(command.stderr(std::fs::File::create(folder.path("log")).unwrap()).spawn().unwrap());
+        let mut window = Self { program, _server: server, display, id: String::new(), folder, _turn: turn };
+        wait_for("the window", || {
+            assert!(window.program.0.try_wait().unwrap().is_none(), "{}", folder.read("log"));
+            window.id = window.xdotool("search --onlyvisible --name Quaternia");
+            !window.id.is_empty()
+        });
+        window.xdotool("windowfocus --sync ID mousemove 800 300");
+        window
+    }
+
+    fn xdotool(&self, line: &str) -> String {
+        Outcome::of(Command::new("xdotool").env("DISPLAY", &self.display).args(line.replace("ID", &self.id).split(' ')))
+            .out
+            .trim()
+            .to_owned()
+    }
+
+    fn await_title(&self, name: &str) {
+        wait_for(name, || self.xdotool("getwindowname ID") == format!("Quaternia - {name}"));
+    }
+
+    /// Presses F12 and takes the picture away. All earlier input has been handled by then.
+    fn screenshot(&self) -> image::RgbImage {
+        self.xdotool("key F12");
+        let path = self.folder.path("quaternia.png");
+        wait_for("the screenshot", || path.exists());
+        let image = image::open(&path).unwrap().into_rgb8();
+        std::fs::remove_file(path).unwrap();
+        image
+    }
+
+    /// Presses a key, and waits until it has had its effect on the camera.
+    fn hold(&self, key: &str) {
+        self.xdotool(&format!("keydown {key} sleep 0.3 keyup {key}"));
+        self.screenshot();
+    }
+
+    /// Presses O, and reads the keys that it saved.
+    fn saved_keys(&self, file: &str) -> Vec<CameraKey> {
+        self.xdotool("key o");
+        wait_for(file, || self.folder.path(file).exists());
+        read_camera_path(self.folder.path(file)).unwrap().keys().to_vec()
+    }
+
+    /// Returns what it wrote to standard error.
+    fn quit(mut self) -> String {
+        self.xdotool("key Escape");
+        wait_for("the end", || self.program.0.try_wait().unwrap().is_some());
+        assert!(self.program.0.wait().unwrap().success(), "{}", self.folder.read("log"));
+        self.folder.read("log")
+    }
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; scripts/test runs it"]
+fn keys_change_scene_and_the_window_survives_any_size_and_scale() {
+    let folder = Folder::new();
+    let window = Window::open(&folder, "", "");
+    window.await_title("skull");
+    window.xdotool("key Next");
+    window.await_title("city");
+    window.xdotool("key Prior key p");
+    window.await_title("skull");
+    window.xdotool("windowsize --sync ID 1 1 sleep 0.3 windowunmap --sync ID sleep 0.3 windowmap --sync ID");
+    window.xdotool("windowsize --sync ID 700 446 windowfocus --sync ID sleep 0.5");
+    wait_for("the new size", || window.screenshot().dimensions() == (400, 400));
+
+    let resources = ["-root", "-f", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", "Xft.dpi: 192\n"];
+    Outcome::of(Command::new("xprop").env("DISPLAY", &window.display).args(resources)).succeeds();
+    wait_for("the new scale", || window.screenshot().dimensions() == (800, 800));
+    assert!(!window.quit().contains("error"));
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; scripts/test runs it"]
+fn three_recorded_keys_are_saved_reloaded_and_played() {
+    let folder = Folder::new();
+    folder.write("still.toml", "[[key]]\ntime = 0");
+    folder.write("camera-path.xml", "someone else's");
+    let window = Window::open(&folder, "still.toml", "");
+    let first_view = window.screenshot();
+    for key in ["s", "d"] {
+        window.xdotool("key k");
+        window.hold(key);
+    }
+    window.xdotool("key k");
+    let (last_view, keys) = (window.screenshot(), window.saved_keys("camera-path-2.xml"));
+    assert_eq!(folder.read("camera-path.xml"), "someone else's");
+    assert!(keys.len() == 3 && (keys[1].position - keys[0].position).dot(keys[0].look) < 0.0, "{keys:?}");
+    assert!(!look_alike(&first_view, &last_view));
+    assert!(!window.quit().contains("unsaved"));
+
+    let window = Window::open(&folder, "still.toml --camera camera-path-2.xml --speed 0.001", "");
+    window.xdotool("key 4 key 3");
+    assert!(look_alike(&window.screenshot(), &first_view));
+    window.xdotool("key equal key equal key equal key equal key equal key 2");
+    wait_for("the flight", || !look_alike(&window.screenshot(), &first_view));
+    window.xdotool("key k");
+    assert!(window.quit().contains("Your unsaved edits are kept in"));
+    assert_eq!(read_camera_path(folder.path("recovery/camera-path.xml")).unwrap().keys().len(), 4);
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; scripts/test runs it"]
+fn the_camera_stays_put_after_focus_is_lost_and_while_typing() {
+    let folder = Folder::new();
+    folder.write("wasd.toml", "[[key]]\ntime = 0");
+    let window = Window::open(&folder, "wasd.toml", "");
+    let root = window.xdotool("search --maxdepth 0 --name ^$");
+    window.xdotool(&format!(
+        "keydown w sleep 0.2 windowfocus {root} sleep 0.3 mousemove 1350 850 keyup w windowfocus --sync ID"
+    ));
+    window.screenshot();
+    window.xdotool("key k sleep 0.5");
+
+    // With no file dialog on this display, Ctrl+O shows a field to type in.
+    window.xdotool("key ctrl+o sleep 2 type wasd.glb");
+    window.xdotool("key Return");
+    wait_for("the typed name", || folder.read("log").contains("wasd.glb: there is no such file"));
+    window.xdotool("sleep 0.5 key k");
+    let keys = window.saved_keys("camera-path.xml");
+    assert_eq!((keys.len(), keys[0].position), (2, keys[1].position));
+    window.quit();
+}
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; scripts/test runs it"]
+fn a_lost_surface_or_device_is_recovered() {
+    for (fault, warnings) in [("lost-surface", 0), ("lost-device", 1)] {
+        let folder = Folder::new();
+        let window = Window::open(&folder, "character", fault);
+        wait_for("the recovery", || folder.read("log").matches("starting it anew").count() == warnings);
+        window.xdotool("sleep 1 key Prior");
+        window.await_title("city");
+        window.screenshot();
+        assert!(!window.quit().contains("error"));
+    }
+}
