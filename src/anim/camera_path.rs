@@ -6,8 +6,9 @@ use super::TimeRange;
 use crate::curve::{CurveError, Ends, ParabolicEase, RotationSpline, Span, Spline, SquadKind, Tangent};
 use crate::math::{self, Axes, Transform};
 
-/// A segment turns by slerp if its interpolated look and up span less than this share of what its keys' do.
-const COLLAPSE: f32 = 0.35;
+/// Look and up vectors that nearly cancel whip the camera round. A segment turns by slerp instead if, anywhere, they
+/// would turn it at more than this many radians for its whole duration. Lerp gets there at keys 136 degrees apart.
+const COLLAPSE: f32 = 5.0;
 /// Radians a second. Even speed gives way where it would turn the camera faster than about this.
 const FASTEST_EVEN_TURN: f32 = 2.0;
 
@@ -127,11 +128,11 @@ impl CameraPath {
         let (look, up) = (spline(&looks)?, spline(&ups)?);
 
         let collapses = |segment: &[f32]| {
-            let area = |step: u8| {
-                let time = segment[0] + (segment[1] - segment[0]) * f32::from(step) / 32.0;
-                look.position(time).cross(up.position(time)).length()
+            let view = |step: u8| {
+                let time = segment[0] + (segment[1] - segment[0]) * f32::from(step) / 64.0;
+                math::look_rotation(look.position(time), up.position(time))
             };
-            (1..32).any(|step| area(step) < COLLAPSE * area(0).min(area(32)))
+            (0..64).any(|step| math::angle_between(view(step), view(step + 1)) > COLLAPSE / 64.0)
         };
         let is_squad = settings.method == CameraMethod::Squad;
         let mut path = Self {

@@ -8,7 +8,7 @@ use crate::curve::{CurveError, Ends, ParabolicEase, Path, RotationSpline, Spacin
 use crate::math::{self, Transform};
 
 /// Seconds from rest to cruising speed, and back.
-const RAMP: f32 = 4.0;
+const RAMP: f32 = 3.0;
 /// A longer route is flown faster, which bounds the number of keys.
 const LONGEST_CRUISE: f32 = 3600.0;
 /// Attitude keys a second.

@@ -41,10 +41,12 @@ impl SquadControls {
     /// Controls that keep angular velocity continuous for any spacing.
     ///
     /// `h0` and `h1` are the durations before and after the key, both positive. For `h0 = h1` this is
-    /// [`classic`](Self::classic).
+    /// [`classic`](Self::classic). Where a fast, short segment meets a very long one, the velocity at the key is
+    /// lowered until squad can reach it.
     pub fn time_aware(previous: Quat, key: Quat, next: Quat, h0: f32, h1: f32) -> Self {
         let (l, n) = (log_towards(key, previous), log_towards(key, next));
         let w = (h0 * n / h1 - h1 * l / h0) / (h0 + h1);
+        let w = w * reachable_share(-w * h0, l).min(reachable_share(w * h1, n));
         Self { incoming: key * exp((-w * h0 - l) / 2.0), outgoing: key * exp((w * h1 - n) / 2.0) }
     }
 
@@ -61,4 +63,15 @@ impl SquadControls {
 fn log_towards(key: Quat, neighbour: Quat) -> Vec3 {
     let neighbour = if key.dot(neighbour) < 0.0 { nearest_sign(neighbour, key) } else { neighbour };
     log(key.conjugate() * neighbour)
+}
+
+/// The largest share `s`, up to 1, for which `exp((s pull - log) / 2)` stays well short of the key's antipode. Past
+/// that, slerp would go round the other way, and the curve would leave the key backwards.
+fn reachable_share(pull: Vec3, log: Vec3) -> f32 {
+    const FURTHEST: f32 = 2.0 * 2.5;
+    if pull.distance(log) <= FURTHEST {
+        return 1.0;
+    }
+    let (along, squared) = (pull.dot(log), pull.length_squared());
+    (along + (along * along + squared * (FURTHEST * FURTHEST - log.length_squared())).sqrt()) / squared
 }

@@ -98,6 +98,8 @@ impl Gpu {
     }
 
     pub(crate) fn check(&self) -> Result<(), RenderError> {
+        // The loss of a device is only reported while it is polled.
+        let _ = self.device.poll(wgpu::PollType::Poll);
         self.failure
             .lock()
             .unwrap_or_else(PoisonError::into_inner)

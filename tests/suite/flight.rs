@@ -21,7 +21,8 @@ pub fn check_route(route: &Path) {
         let passes = poses.array_windows().any(|[a, b]| {
             let step = b.translation - a.translation;
             let t = ((point - a.translation).dot(step) / step.length_squared().max(1e-12)).clamp(0.0, 1.0);
-            point.distance(a.translation + step * t) < 0.05
+            // Between two samples a hairpin can stray from their chord by half of its length.
+            point.distance(a.translation + step * t) < 0.13
         });
         assert!(passes, "{route:?} misses {point}");
     }

@@ -114,7 +114,7 @@ fn every_model_opens_and_draws() {
         let shows = [1.0, -1.0].into_iter().any(|side| {
             let mut frame = Frame::default();
             frame.camera = Camera::looking_at(
-                bounds.center() + Vec3::new(0.7, 1.0, 2.0) * side * bounds.radius().max(1e-3),
+                bounds.center() + Vec3::new(0.7, 1.3, 1.9) * side * bounds.radius().max(1e-3),
                 bounds.center(),
             );
             renderer.render(&frame, &image.target()).unwrap();

@@ -157,7 +157,7 @@ pub fn point(text: &str) -> Vec3 {
 pub fn wait_for(what: &str, mut done: impl FnMut() -> bool) {
     let start = std::time::Instant::now();
     while !done() {
-        assert!(start.elapsed().as_secs() < 120, "gave up waiting for {what}");
+        assert!(start.elapsed().as_secs() < 60, "gave up waiting for {what}");
         std::thread::sleep(std::time::Duration::from_millis(50));
     }
 }

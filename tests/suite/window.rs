@@ -111,8 +111,11 @@ fn keys_change_scene_and_the_window_survives_any_size_and_scale() {
     window.xdotool("windowsize --sync ID 700 446 windowfocus --sync ID sleep 0.5");
     wait_for("the new size", || window.screenshot().dimensions() == (400, 400));
 
-    let resources = ["-root", "-f", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", "Xft.dpi: 192\n"];
-    Outcome::of(Command::new("xprop").env("DISPLAY", &window.display).args(resources)).succeeds();
+    // winit reads the root's resources again when that property changes on its own window.
+    for place in [&["-root"][..], &["-id", &window.id]] {
+        let resources = ["-f", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", "Xft.dpi: 192\n"];
+        Outcome::of(Command::new("xprop").env("DISPLAY", &window.display).args(place).args(resources)).succeeds();
+    }
     wait_for("the new scale", || window.screenshot().dimensions() == (800, 800));
     assert!(!window.quit().contains("error"));
 }

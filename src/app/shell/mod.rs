@@ -100,7 +100,7 @@ impl Shell {
         if self.gpu.is_none() {
             self.gpu = Some(gpu.clone());
             if gpu.is_software() && self.quality() == Quality::LOW {
-                let notice = "No GPU was found, so the window is in low quality, without MSAA. Pictures and films stay in high quality.";
+                let notice = "No GPU was found, so the window is in low quality, without MSAA. Exports stay high.";
                 tell(notice);
                 self.messages.notice(notice);
             }

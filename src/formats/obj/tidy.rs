@@ -89,7 +89,10 @@ impl Tidier {
             "vt" => self.vertex(1, words(), source)?,
             "vn" => self.vertex(2, words(), source)?,
             "f" | "fo" | "l" | "p" => {
-                let corners = words().map(|word| self.corner(word)).collect::<Result<Vec<_>, _>>()?;
+                let mut corners = words().map(|word| self.corner(word)).collect::<Result<Vec<_>, _>>()?;
+                if corners.extract_if(.., |corner| corner[0] == 0).count() > 0 {
+                    source.warn("face corners with no position are left out");
+                }
                 match keyword {
                     "l" => corners.windows(2).for_each(|line| self.face(line)),
                     "p" => corners.chunks(1).for_each(|point| self.face(point)),
@@ -148,12 +151,12 @@ impl Tidier {
     /// The position, texture and normal indices, counted from 1; 0 for one that is absent.
     fn corner(&self, word: &str) -> Result<[usize; 3], Fault> {
         let mut corner = [0; 3];
-        for (kind, part) in word.split('/').take(3).enumerate().filter(|(kind, part)| *kind == 0 || !part.is_empty()) {
+        for (kind, part) in word.split('/').take(3).enumerate().filter(|(_, part)| !part.is_empty()) {
             let index: i64 = part.parse().map_err(|_| format!("\"{}\" is not a vertex index", text::excerpt(word)))?;
             let absolute = if index < 0 { self.seen[kind] as i64 + 1 + index } else { index };
             if (1..=self.totals[kind] as i64).contains(&absolute) {
                 corner[kind] = absolute as usize;
-            } else if kind == 0 || (index != 0 && self.totals[kind] > 0) {
+            } else if index != 0 && (kind == 0 || self.totals[kind] > 0) {
                 let what = ["vertices", "texture coordinates", "normals"][kind];
                 return Err(format!("index {index} is out of range: there are {} {what}", self.totals[kind]).into());
             }

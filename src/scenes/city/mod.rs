@@ -35,7 +35,7 @@ pub const SETTINGS: &[Setting] = &[
     Setting::Skinning,
 ];
 
-const DEFAULT_CARS: u32 = 44;
+const DEFAULT_CARS: u32 = 40;
 /// The names of `--rotation`. Each classic method also answers to its plain name.
 const STEERINGS: &[(&str, Steering)] = &[
     ("banked", Steering::Banked),

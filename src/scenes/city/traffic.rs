@@ -91,6 +91,9 @@ impl Traffic {
     fn draw_lamps(&self, now: f32, presence: f32, frame: &mut Frame) {
         let (pose, half) = (self.flight.sample(now), self.car.bounds().size() / 2.0);
         let facing = (frame.camera.position - pose.translation).normalize_or_zero().dot(pose.rotation * Vec3::Z);
+        // Up close the lamps themselves show, and their halos would only hide the car.
+        let presence =
+            presence * (0.3 + 0.7 * smoothstep(15.0, 70.0, frame.camera.position.distance(pose.translation)));
         let past: Vec<Transform> = (0..=8).map(|step| self.flight.sample(now - 0.07 * step as f32)).collect();
         for side in [-1.0, 1.0] {
             let (head, tail) = (Vec3::new(0.45 * side, -0.12, 0.95) * half, Vec3::new(0.45 * side, 0.05, -0.99) * half);

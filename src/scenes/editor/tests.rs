@@ -60,7 +60,7 @@ impl Bench {
 
     /// Where a time is in a property's row.
     fn spot(&self, row: &str, time: f64) -> Pos2 {
-        pos2(self.editor.sheet.axis.unwrap().x(time), self.find(row, 0).y)
+        pos2(self.editor.sheet.axis.unwrap().x(time), self.texts.iter().rfind(|text| text.0 == row).unwrap().1.y)
     }
 
     fn drag(&mut self, from: Pos2, to: Pos2) {
