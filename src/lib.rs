@@ -6,7 +6,8 @@
 //! | --- | --- | --- |
 //! | [`math`] | slerp, squad, log and exp, transforms, dual quaternions | |
 //! | [`curve`] | splines, arc length, easing | |
-//! | [`anim`] | tracks, clips, skeletons, poses, path following | |
+//! | [`anim`] | tracks, clips, skeletons, poses, path following, IK, the crowd sampler | |
+//! | [`physics`] | rigid bodies, joints, a history of states | |
 //! | [`model`] | meshes, materials, skins and shapes | |
 //! | `formats` | readers and writers | `formats` |
 //! | `render` | the wgpu renderer | `render` |
@@ -22,6 +23,7 @@ pub mod curve;
 pub mod formats;
 pub mod math;
 pub mod model;
+pub mod physics;
 #[cfg(feature = "render")]
 pub mod render;
 

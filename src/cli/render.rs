@@ -52,6 +52,7 @@ pub fn run(Arguments { target, output, size, motion_blur, times, options }: Argu
     let (stage, gpu) = rayon::join(|| super::open_stage(&target, options), Gpu::headless);
     let (mut stage, gpu) = (stage?, gpu?);
     let instants = times.instants(stage.film_range(), speed)?;
+    stage.check_time(instants.range.end * speed)?;
     if is_film {
         return film(
             Export::start(&gpu, FilmSettings { output, instants, speed, size, quality, sub_frames: motion_blur })?,

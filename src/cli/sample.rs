@@ -25,6 +25,7 @@ pub fn run(Arguments { target, times, options }: Arguments) -> Result<()> {
     let speed = options.speed.unwrap_or(1.0);
     let mut stage = super::open_stage(&target, options)?;
     let instants = times.instants(stage.sample_range(), speed)?;
+    stage.check_time(instants.range.end * speed)?;
     // The end is included even if it falls between two instants.
     let end = Some(instants.range.end).filter(|&end| end - instants.time(instants.count() - 1) > 1e-9);
     let mut overflow = None;

@@ -47,7 +47,7 @@ impl GameTimer {
     }
 
     pub fn seek(&mut self, time: f64) {
-        self.total = time;
+        (self.total, self.delta) = (time, 0.0);
     }
 
     /// Pauses, and moves by whole frames.

@@ -4,17 +4,22 @@ mod actor;
 mod assets;
 mod bake;
 mod bones;
+mod chain;
 mod city;
 mod editor;
+mod figure;
 mod floor;
 mod opening;
 mod options;
+mod plot;
+mod reach;
 mod recorder;
 mod saving;
 mod scene;
 mod stage;
 mod track;
 mod viewer;
+mod walk;
 pub mod widgets;
 
 pub use opening::{Opening, Target, WrongCall};
@@ -62,6 +67,24 @@ pub const SCENES: &[SceneEntry] = {
             summary: "a camera path through the city, linear against cubic",
             open: city::open_flythrough,
             settings: city::SETTINGS,
+        },
+        SceneEntry {
+            name: "walk",
+            summary: "a figure on a Bezier path, by arc length and with planted feet",
+            open: walk::open,
+            settings: &[Model, Clip, Skinning, Up, GltfScene, Path],
+        },
+        SceneEntry {
+            name: "reach",
+            summary: "inverse kinematics by CCD, FABRIK and two bones",
+            open: reach::open,
+            settings: FIGURE,
+        },
+        SceneEntry {
+            name: "chain",
+            summary: "constrained rigid bodies, with a past to scrub through",
+            open: chain::open,
+            settings: &[Count, Preset],
         },
     ]
 };

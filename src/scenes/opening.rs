@@ -145,7 +145,22 @@ impl Opening {
 
     /// The choice that `--rotation` names, if it is given.
     pub fn rotation<T: Copy>(&self, choices: &[T], name: fn(T) -> &'static str) -> Result<Option<T>, WrongCall> {
-        let chosen = self.options.rotation.as_ref().map(|word| text::choose("rotation method", word, choices, name));
-        chosen.transpose().map_err(|fault: Fault| WrongCall(fault.to_string()))
+        choose("rotation method", self.options.rotation.as_deref(), choices, name)
     }
+
+    /// The choice that `--preset` names, if it is given.
+    pub fn preset<T: Copy>(&self, choices: &[T], name: fn(T) -> &'static str) -> Result<Option<T>, WrongCall> {
+        choose("preset", self.options.preset.as_deref(), choices, name)
+    }
+}
+
+fn choose<T: Copy>(
+    what: &str,
+    word: Option<&str>,
+    choices: &[T],
+    name: fn(T) -> &'static str,
+) -> Result<Option<T>, WrongCall> {
+    word.map(|word| text::choose(what, word, choices, name))
+        .transpose()
+        .map_err(|fault: Fault| WrongCall(fault.to_string()))
 }

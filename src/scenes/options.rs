@@ -32,7 +32,7 @@ pub struct Options {
     /// How joints are blended [default: what the file asks for]
     #[arg(long, value_name = "linear|dual", value_parser = skinning)]
     pub skinning: Option<Skinning>,
-    /// The number of cars or crowd members
+    /// The number of cars, crowd members or links
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_MEMBERS)))]
     pub count: Option<u32>,
     /// Play this many times as fast
@@ -44,6 +44,15 @@ pub struct Options {
     /// Which of a glTF file's scenes to show, from 0
     #[arg(long, value_name = "INDEX")]
     pub scene: Option<usize>,
+    /// Which preset of chain or rotations to start with
+    #[arg(long, value_name = "NAME")]
+    pub preset: Option<String>,
+    /// A track whose keys rotations compares the methods on
+    #[arg(long, value_name = "FILE.toml")]
+    pub track: Option<PathBuf>,
+    /// Your own samples, for rotations to show as a ghost
+    #[arg(long, value_name = "FILE.csv")]
+    pub samples: Option<PathBuf>,
     /// Samples per pixel [default: 4 in high quality, 1 in low]
     #[arg(long, value_enum)]
     pub msaa: Option<Msaa>,
@@ -84,6 +93,9 @@ pub enum Setting {
     Count,
     Up,
     GltfScene,
+    Preset,
+    Track,
+    Samples,
 }
 
 impl Options {
@@ -105,6 +117,9 @@ impl Options {
             (Setting::Count, "--count", self.count.is_some()),
             (Setting::Up, "--up", self.up.is_some()),
             (Setting::GltfScene, "--scene", self.scene.is_some()),
+            (Setting::Preset, "--preset", self.preset.is_some()),
+            (Setting::Track, "--track", self.track.is_some()),
+            (Setting::Samples, "--samples", self.samples.is_some()),
         ];
         given.into_iter().filter(|(setting, _, given)| *given && !heeded.contains(setting)).map(|flag| flag.1).collect()
     }

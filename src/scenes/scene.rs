@@ -94,7 +94,7 @@ pub trait Scene: Any + Send {
         self.range()
     }
 
-    /// Whether time starts over after its range. If not, the timeline slides along with the time.
+    /// Whether time starts over after its range. If not, it is a simulation, whose range is the past that it keeps.
     fn loops(&self) -> bool {
         true
     }
@@ -111,6 +111,11 @@ pub trait Scene: Any + Send {
 
     /// Gives up that view, because the user has taken the controls.
     fn release_camera(&mut self) {}
+
+    /// Whether the camera is frozen, so that the mouse can drag things.
+    fn holds_camera(&self) -> bool {
+        false
+    }
 
     /// Handles a key or a button, and says whether it did.
     fn act(&mut self, _action: Action, _context: &mut Context) -> bool {

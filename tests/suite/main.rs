@@ -6,7 +6,9 @@ mod curves;
 mod export;
 mod flight;
 mod gpu;
+mod ik;
 mod model_formats;
+mod physics;
 mod pictures;
 mod rotations;
 mod samples;
@@ -15,5 +17,6 @@ mod skeletons;
 mod support;
 mod tracks;
 mod validator;
+mod walking;
 #[cfg(target_os = "linux")]
 mod window;

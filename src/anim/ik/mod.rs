@@ -3,9 +3,17 @@
 //! Every solver only turns joints, so no bone changes length. Targets are in model space. The skeleton's scales should
 //! be uniform.
 
+mod ccd;
+mod chain;
+mod fabrik;
+mod look_at;
 mod two_bone;
 
+pub use ccd::{Ccd, CcdStep};
+pub use chain::{Chain, Link, Solution};
+pub use fabrik::Fabrik;
 use glam::Quat;
+pub use look_at::LookAt;
 pub use two_bone::TwoBone;
 
 use super::{Pose, Skeleton};

@@ -22,10 +22,7 @@ pub fn show(ui: &mut Ui, stage: &mut Stage) -> bool {
                 ui.add_sized([38.0, 26.0], egui::Label::new(format!("{}×", stage.timer.speed)));
                 button(ui, stage, "-", 24.0, Action::SlowDown);
                 let range = stage.timeline();
-                ui.add_sized(
-                    [100.0, 26.0],
-                    egui::Label::new(format!("{:.2} / {:.2} s", range.wrap(stage.timer.total()), range.end)),
-                );
+                ui.add_sized([100.0, 26.0], egui::Label::new(format!("{:.2} / {:.2} s", stage.playhead(), range.end)));
                 track(ui, stage)
             })
         })
@@ -51,7 +48,7 @@ fn track(ui: &mut Ui, stage: &mut Stage) -> bool {
     if let Some(pointer) = held {
         stage.timer.seek(axis.time(pointer.x).clamp(range.start, range.end));
     }
-    let now = axis.x(range.wrap(stage.timer.total()));
+    let now = axis.x(stage.playhead());
     painter.rect_filled(rect.with_max_x(now), 5.0, ACCENT.gamma_multiply(0.1));
     axis.paint_ticks(&painter);
     let marks = stage.marks();

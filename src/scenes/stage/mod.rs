@@ -9,7 +9,7 @@ use glam::Vec2;
 
 use super::recorder::Recorder;
 use super::saving::Unsaved;
-use super::{Context, Options, Request, Sample, Scene, Target, bake};
+use super::{Context, Options, Request, Sample, Scene, Target, WrongCall, bake};
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, GameTimer, Steer};
 use crate::curve::smoothstep;
@@ -21,6 +21,7 @@ use crate::render::{Camera, Frame};
 /// Real seconds in which the view glides to a new place.
 const GLIDE: f32 = 0.7;
 
+const LONGEST_SIMULATION: f64 = 3600.0;
 const NARROWEST_ASPECT: f32 = 1.25;
 
 pub struct Stage {
@@ -70,12 +71,29 @@ impl Stage {
 
     /// What the timeline shows: the camera path's range while it is flown, and otherwise the scene's.
     pub fn timeline(&self) -> TimeRange {
-        let (range, now) = (self.scene.range(), self.timer.total());
+        let range = self.scene.range();
         match self.recorder.path() {
             Some(path) if self.recorder.flying || range.duration() == 0.0 => path.range(),
-            _ if !self.scene.loops() && now > range.end => TimeRange { start: now - range.duration(), end: now },
+
             _ => range,
         }
+    }
+
+    /// Where on the timeline the present is.
+    pub fn playhead(&self) -> f64 {
+        let (range, now) = (self.timeline(), self.timer.total());
+        if self.scene.loops() || self.recorder.flying { range.wrap(now) } else { now.clamp(range.start, range.end) }
+    }
+
+    /// A simulation gets to a time only by stepping there, so a far one is refused rather than waited for.
+    pub fn check_time(&self, time: f64) -> Result<(), WrongCall> {
+        if !self.scene.loops() && time > LONGEST_SIMULATION {
+            return Err(WrongCall(format!(
+                "{} is simulated step by step, up to a limit of {LONGEST_SIMULATION} s",
+                self.target.name()
+            )));
+        }
+        Ok(())
     }
 
     pub fn marks(&self) -> Vec<f32> {
@@ -145,7 +163,7 @@ impl Stage {
 
     /// Steering takes over from whatever held the camera, right where it is.
     pub fn steer(&mut self, steer: Steer) {
-        if !steer.is_idle() {
+        if !steer.is_idle() && !self.scene.holds_camera() {
             self.rig.camera = self.camera(self.timer.total());
             (self.recorder.flying, self.glide) = (false, None);
             self.scene.release_camera();
@@ -175,7 +193,12 @@ impl Stage {
                 self.scene.release_camera();
             }
             Action::TogglePause => self.timer.paused ^= true,
-            Action::StepFrame(frames) => self.timer.step(frames),
+            Action::StepFrame(frames) => {
+                self.timer.step(frames);
+                if !self.scene.loops() {
+                    self.timer.seek(self.timer.total().max(self.scene.range().start));
+                }
+            }
             Action::SlowDown => self.timer.slow_down(),
             Action::SpeedUp => self.timer.speed_up(),
             _ => {}

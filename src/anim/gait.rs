@@ -1,0 +1,145 @@
+//! What a walk or run clip does with its feet, measured from the clip itself.
+
+use glam::{Quat, Vec3};
+
+use super::{Clip, Pose, Skeleton};
+use crate::math::{self, Bounds};
+
+const SAMPLES: usize = 120;
+
+/// When a foot is on the ground, as phases from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Contact {
+    pub strike: f32,
+    /// The share of the cycle for which it stays down.
+    pub share: f32,
+}
+
+/// A clip of stepping, with its stride. The clip may step on the spot or travel, and may face any way.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Gait {
+    clip: Clip,
+    stride: f32,
+    /// Turns the way that the clip walks to +Z.
+    facing: Quat,
+    /// How far the body moves over the clip, which is taken out again.
+    travel: Vec3,
+    /// The share of the clip at which the first foot strikes. Phases count from there, so that two gaits agree.
+    start: f32,
+    pub(super) contacts: [Contact; 2],
+}
+
+/// The two ankles of a figure, the one towards +X first: by their names if those hold "foot" or "ankle", and otherwise
+/// the lowest joint on each side. `None` if there is no such pair.
+pub fn find_feet(skeleton: &Skeleton) -> Option<[usize; 2]> {
+    let positions: Vec<Vec3> =
+        skeleton.model_transforms(&skeleton.rest_pose()).iter().map(|joint| joint.translation).collect();
+    let bounds: Bounds = positions.iter().copied().collect();
+    let is_named =
+        |joint: usize| ["foot", "ankle"].iter().any(|word| skeleton.joints()[joint].name.to_lowercase().contains(word));
+    let is_low = |joint: usize| {
+        positions[joint].y < bounds.min.y + 0.25 * bounds.size().y && skeleton.ancestry(joint).nth(3).is_some()
+    };
+    let pick = |side: f32| {
+        let is_aside = |joint: usize| side * (positions[joint].x - bounds.center().x) > 0.01 * bounds.radius();
+        let candidates = || (0..positions.len()).filter(|&joint| is_low(joint) && is_aside(joint));
+        candidates()
+            .find(|&joint| is_named(joint))
+            .or(candidates().min_by(|&a, &b| positions[a].y.total_cmp(&positions[b].y)))
+    };
+    Some([pick(1.0)?, pick(-1.0)?])
+}
+
+impl Gait {
+    /// Measures a looping clip. `None` if its feet do not step.
+    ///
+    /// The ground moves past the body as fast as a planted foot moves back, so the stride is that speed times the
+    /// clip's duration.
+    pub fn measure(skeleton: &Skeleton, clip: &Clip, feet: [usize; 2]) -> Option<Self> {
+        let hips = skeleton.ancestry(feet[0]).find(|&joint| skeleton.ancestry(feet[1]).any(|other| other == joint));
+        let frames: Vec<_> = (0..=SAMPLES)
+            .map(|sample| {
+                let mut pose = skeleton.rest_pose();
+                clip.sample(clip.duration * sample as f32 / SAMPLES as f32, &mut pose);
+                skeleton.model_transforms(&pose)
+            })
+            .collect();
+        let travel = hips
+            .map_or(Vec3::ZERO, |hips| (frames[SAMPLES][hips].translation - frames[0][hips].translation).with_y(0.0));
+        let path = |foot: usize| -> Option<Vec<Vec3>> {
+            frames
+                .iter()
+                .enumerate()
+                .map(|(sample, frame)| Some(frame.get(foot)?.translation - travel * sample as f32 / SAMPLES as f32))
+                .collect()
+        };
+        let paths = [path(feet[0])?, path(feet[1])?];
+        // In strides: how far a foot would go in a whole cycle at the speed that it has in this sample.
+        let velocity =
+            |foot: usize, sample: usize| (paths[foot][sample + 1] - paths[foot][sample]).with_y(0.0) * SAMPLES as f32;
+        let sweeps = paths.each_ref().map(|path| path.iter().copied().collect::<Bounds>());
+        let is_down = |foot: usize, sample: usize, share: f32| {
+            paths[foot][sample].y <= sweeps[foot].min.y + share * sweeps[foot].size().y
+        };
+
+        let low = (0..2).flat_map(|foot| {
+            (0..SAMPLES).filter(move |&sample| is_down(foot, sample, 0.15)).map(move |sample| velocity(foot, sample))
+        });
+        let low: Vec<Vec3> = low.collect();
+        let ground = Vec3::new(median(low.iter().map(|v| v.x))?, 0.0, median(low.iter().map(|v| v.z))?);
+        let height = frames[0].iter().map(|joint| joint.translation).collect::<Bounds>().size().y;
+        if ground.length() < 0.1 * height || clip.duration <= 0.0 {
+            return None;
+        }
+
+        let contact = |foot: usize| {
+            let is_planted = |sample: usize| {
+                is_down(foot, sample % SAMPLES, 0.4)
+                    && velocity(foot, sample % SAMPLES).distance(ground) < 0.45 * ground.length()
+            };
+            let run_from = |start: usize| (start..start + SAMPLES).take_while(|&sample| is_planted(sample)).count();
+            let start = (0..SAMPLES).max_by_key(|&start| run_from(start)).unwrap_or(0);
+            Contact { strike: start as f32 / SAMPLES as f32, share: run_from(start) as f32 / SAMPLES as f32 }
+        };
+        let mut contacts = [contact(0), contact(1)];
+        let start = contacts[0].strike;
+        contacts.iter_mut().for_each(|contact| contact.strike = (contact.strike - start).rem_euclid(1.0));
+        Some(Self {
+            clip: clip.clone(),
+            stride: ground.length(),
+            facing: math::shortest_turn(-ground, Vec3::Z),
+            travel,
+            start,
+            contacts,
+        })
+    }
+
+    /// The distance that one whole cycle covers.
+    pub fn stride(&self) -> f32 {
+        self.stride
+    }
+
+    /// The speed at which the clip plays at its own pace.
+    pub fn speed(&self) -> f32 {
+        self.stride / self.clip.duration
+    }
+
+    pub(super) fn facing(&self) -> Quat {
+        self.facing
+    }
+
+    /// The pose at a phase, on the spot, facing the way that the clip does.
+    pub(super) fn pose(&self, skeleton: &Skeleton, phase: f32) -> Pose {
+        let (mut pose, share) = (skeleton.rest_pose(), (phase + self.start).rem_euclid(1.0));
+        self.clip.sample(share * self.clip.duration, &mut pose);
+        let roots = pose.joints.iter_mut().zip(skeleton.joints()).filter(|(_, joint)| joint.parent.is_none());
+        roots.for_each(|(root, _)| root.translation -= self.travel * share);
+        pose
+    }
+}
+
+fn median(values: impl Iterator<Item = f32>) -> Option<f32> {
+    let mut values: Vec<f32> = values.collect();
+    values.sort_by(f32::total_cmp);
+    values.get(values.len() / 2).copied()
+}

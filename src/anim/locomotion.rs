@@ -1,0 +1,161 @@
+//! Idle, walk and run blended by speed, in phase, and advanced by the distance covered.
+
+use glam::{Vec3, Vec3Swizzles};
+
+use super::gait::Contact;
+use super::ik::{TwoBone, turn_joint};
+use super::{Clip, Gait, Pose, Skeleton, TimeRange};
+use crate::curve::smoothstep;
+use crate::math::{self, Transform};
+
+/// Where a walking figure is, and where it is in its cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Footing {
+    /// The figure in the world, facing +Z.
+    pub root: Transform,
+    /// In units a second; it picks the blend.
+    pub speed: f32,
+    /// Cycles so far.
+    pub phase: f64,
+    /// Where in the world each foot was put down, while it stays there.
+    pub anchors: [Option<Vec3>; 2],
+    /// How far each foot is from where the clips put it, in the figure's space.
+    slips: [Vec3; 2],
+}
+
+impl Footing {
+    /// Standing still.
+    pub fn at(root: Transform) -> Self {
+        Self { root, ..Self::default() }
+    }
+
+    /// A share `t` of the way to a footing one short step later.
+    pub fn interpolate(&self, next: &Self, t: f32) -> Self {
+        Self {
+            root: self.root.interpolate(next.root, t),
+            speed: self.speed + (next.speed - self.speed) * t,
+            phase: self.phase + (next.phase - self.phase) * f64::from(t),
+            anchors: self.anchors,
+            slips: [0, 1].map(|foot| self.slips[foot].lerp(next.slips[foot], t)),
+        }
+    }
+}
+
+/// A figure's clips for getting about.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Locomotion {
+    /// The figure.
+    pub skeleton: Skeleton,
+    /// For standing. Without one, it stands in its rest pose.
+    pub idle: Option<Clip>,
+    /// Without one, it glides in its idle clip.
+    pub walk: Option<Gait>,
+    /// Takes over from the walk as the speed nears its own.
+    pub run: Option<Gait>,
+    /// The ankles that the gaits were measured by. Without them, feet are not held in place.
+    pub feet: Option<[usize; 2]>,
+    /// If false, the clips play by the clock at their own pace, and the feet slide.
+    pub match_stride: bool,
+}
+
+/// The shares of the clips at one speed.
+struct Mix {
+    moving: f32,
+    running: f32,
+    stride: f32,
+}
+
+impl Locomotion {
+    /// A figure that can only stand, until it is given clips.
+    pub fn new(skeleton: Skeleton) -> Self {
+        Self { skeleton, idle: None, walk: None, run: None, feet: None, match_stride: true }
+    }
+
+    fn mix(&self, speed: f32) -> Mix {
+        let Some(walk) = &self.walk else { return Mix { moving: 0.0, running: 0.0, stride: 0.0 } };
+        // Below a walk, steps get both shorter and slower, down to half the walk's cadence.
+        let share = if self.match_stride { speed / walk.speed() } else { 4.0 * speed / walk.speed() }.clamp(0.0, 1.0);
+        let moving = share * (2.0 - share);
+        let run = self.run.as_ref().filter(|run| run.speed() > 1.3 * walk.speed());
+        let running = run.map_or(0.0, |run| smoothstep(1.25 * walk.speed(), run.speed(), speed));
+        let stride = walk.stride() + run.map_or(0.0, |run| (run.stride() - walk.stride()) * running);
+        Mix { moving, running, stride: stride * moving }
+    }
+
+    fn contact(&self, foot: usize, running: f32) -> Option<Contact> {
+        let (walk, run) =
+            (self.walk.as_ref()?.contacts[foot], self.run.as_ref().or(self.walk.as_ref())?.contacts[foot]);
+        Some(Contact {
+            strike: walk.strike + (run.strike - walk.strike) * running,
+            share: walk.share + (run.share - walk.share) * running,
+        })
+    }
+
+    /// Moves the figure to `root` over `seconds`, which should be a small part of a step. `time` drives the idle clip.
+    pub fn advance(&self, from: &Footing, root: Transform, seconds: f32, time: f64) -> Footing {
+        // Turning on the spot takes steps too: the feet go round a circle.
+        let turned = math::angle_between(from.root.rotation, root.rotation)
+            * self.walk.as_ref().map_or(0.0, |walk| 0.12 * walk.stride());
+        let distance = from.root.translation.distance(root.translation).max(turned);
+        let speed = if seconds > 0.0 { distance / seconds } else { from.speed };
+        let mix = self.mix(speed);
+        let cycles = match &self.walk {
+            Some(walk) if !self.match_stride => seconds * walk.speed() / walk.stride(),
+            _ if mix.stride > 0.0 => distance / mix.stride,
+            _ => 0.0,
+        };
+        let mut footing = Footing { root, speed, phase: from.phase + f64::from(cycles), ..*from };
+        let joints = self.skeleton.model_transforms(&self.clip_pose(&footing, time));
+        for (foot, joint) in self.feet.into_iter().flatten().enumerate() {
+            let (Some(contact), Some(joint)) = (self.contact(foot, mix.running), joints.get(joint)) else { continue };
+            let since_strike = (footing.phase - f64::from(contact.strike)).rem_euclid(1.0) as f32;
+            if since_strike <= contact.share {
+                let anchor =
+                    *footing.anchors[foot].get_or_insert(root.transform_point(joint.translation + from.slips[foot]));
+                let slip = root.rotation.conjugate() * (anchor - root.translation) - joint.translation;
+                // A leg can make up for only so much.
+                let most = if self.match_stride { 0.15 * self.walk.as_ref().map_or(0.0, Gait::stride) } else { 0.0 };
+                footing.slips[foot] = slip.xz().clamp_length_max(most).extend(0.0).xzy();
+            } else {
+                // In the air, the foot returns to the clip by the time that it lands.
+                footing.anchors[foot] = None;
+                footing.slips[foot] *= (1.0 - since_strike) / (1.0 - since_strike + cycles).max(f32::MIN_POSITIVE);
+            }
+        }
+        footing
+    }
+
+    /// The blended clips alone.
+    fn clip_pose(&self, footing: &Footing, time: f64) -> Pose {
+        let (mix, phase) = (self.mix(footing.speed), footing.phase.rem_euclid(1.0) as f32);
+        let mut pose = self.skeleton.rest_pose();
+        if let Some(idle) = self.idle.as_ref().filter(|_| mix.moving < 1.0) {
+            idle.sample(TimeRange { start: 0.0, end: idle.duration.into() }.wrap(time) as f32, &mut pose);
+        }
+        for (gait, weight) in [(&self.walk, mix.moving), (&self.run, mix.running)] {
+            if let Some(gait) = gait.as_ref().filter(|_| weight > 0.0) {
+                pose.blend(&gait.pose(&self.skeleton, phase), weight, None);
+            }
+        }
+        let facing = Transform::from_rotation(self.walk.as_ref().map(Gait::facing).unwrap_or_default());
+        let roots = pose.joints.iter_mut().zip(self.skeleton.joints()).filter(|(_, joint)| joint.parent.is_none());
+        roots.for_each(|(root, _)| *root = facing * *root);
+        pose
+    }
+
+    /// The figure's pose, in its own space, with each leg bent to keep a planted foot where it was put.
+    pub fn pose(&self, footing: &Footing, time: f64) -> Pose {
+        let (skeleton, mut pose) = (&self.skeleton, self.clip_pose(footing, time));
+        for (end, slip) in self.feet.into_iter().flatten().zip(footing.slips).filter(|(_, slip)| *slip != Vec3::ZERO) {
+            let [_, middle, root] = skeleton.ancestry(end).take(3).collect::<Vec<_>>()[..] else { continue };
+            let before = skeleton.model_transforms(&pose)[end];
+            TwoBone { root, middle, end, target: before.translation + slip, pole: Vec3::ZERO }
+                .solve(skeleton, &mut pose);
+            let after = skeleton.model_transforms(&pose)[end];
+            turn_joint(skeleton, &mut pose, end, before.rotation * after.rotation.conjugate());
+        }
+        pose
+    }
+}

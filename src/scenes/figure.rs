@@ -1,0 +1,124 @@
+//! A rigged figure that walks: the built-in character, or a user's, brought to the same size.
+
+use anyhow::Result;
+use glam::Vec3;
+
+use super::bones::{Bones, Display};
+use super::{Opening, Sample, assets, widgets};
+use crate::anim::{Gait, Locomotion, Pose, find_feet};
+use crate::math::Transform;
+use crate::model::{Model, PosedModel, Skinning};
+use crate::render::{Frame, Look};
+
+/// In metres. A long figure, such as an animal, is kept to this length too.
+const HEIGHT: f32 = 1.8;
+
+pub struct Figure {
+    pub model: std::sync::Arc<Model>,
+    pub locomotion: Locomotion,
+    pub display: Display,
+    pub skinning: Option<Skinning>,
+    /// Which clips idle, walk and run.
+    pub clips: [Option<usize>; 3],
+    bones: Bones,
+}
+
+impl Figure {
+    /// `--clip` picks the walk. Otherwise clips are picked by their names, and failing that by whether they step.
+    pub fn open(opening: &mut Opening) -> Result<Self> {
+        let model = match opening.options.model.clone() {
+            Some(path) => fit(opening.read_model(&path)?)?.into(),
+            None => assets::CHARACTER.model()?,
+        };
+        let feet = find_feet(&model.skeleton);
+        let named = |words: &[&str]| {
+            words.iter().find_map(|word| model.clips.iter().position(|clip| clip.name.to_lowercase().contains(word)))
+        };
+        let steps =
+            |clip: &usize| feet.is_some_and(|feet| Gait::measure(&model.skeleton, &model.clips[*clip], feet).is_some());
+        let walk = opening.clip(&model)?.or(named(&["walk"])).or_else(|| (0..model.clips.len().min(32)).find(steps));
+        let mut figure = Self {
+            locomotion: Locomotion { feet, ..Locomotion::new(model.skeleton.clone()) },
+            display: if model.parts.is_empty() { Display::Bones } else { Display::Skin },
+            skinning: opening.options.skinning,
+            clips: [
+                named(&["idle", "stand", "survey"]),
+                walk.or((!model.clips.is_empty()).then_some(0)),
+                named(&["run"]),
+            ],
+            bones: Bones::of(&model),
+            model,
+        };
+        figure.measure_clips();
+        if figure.locomotion.walk.is_none() {
+            opening
+                .warnings
+                .push("the figure has no clip in which two feet step, so it glides; pick one with --clip".into());
+        }
+        Ok(figure)
+    }
+
+    fn measure_clips(&mut self) {
+        let [idle, walk, run] = self.clips.map(|clip| clip.map(|clip| &self.model.clips[clip]));
+        let gait = |clip: Option<_>| Gait::measure(&self.model.skeleton, clip?, self.locomotion.feet?);
+        (self.locomotion.walk, self.locomotion.run) = (gait(walk), gait(run));
+        self.locomotion.idle = if self.locomotion.walk.is_some() { idle } else { walk.or(idle) }.cloned();
+    }
+
+    /// The speed at which its walk plays at its own pace.
+    pub fn walking_speed(&self) -> f32 {
+        self.locomotion.walk.as_ref().map_or(1.2, |walk| walk.speed().clamp(0.3, 4.0))
+    }
+
+    pub fn next_clip(&mut self) {
+        self.clips[1] = (self.clips[1].map_or(0, |clip| clip + 1)).checked_rem(self.model.clips.len());
+        self.measure_clips();
+    }
+
+    /// Returns whether the clips changed.
+    pub fn clip_menus(&mut self, ui: &mut egui::Ui) -> bool {
+        let names = self.model.clips.iter().map(|clip| clip.name.as_str()).enumerate();
+        let menus = ["Idle", "Walk", "Run"].into_iter().zip(&mut self.clips);
+        let changed = menus.fold(false, |changed, (label, clip)| {
+            widgets::menu(ui, label, clip, Some("none"), names.clone()) | changed
+        });
+        if changed {
+            self.measure_clips();
+        }
+        changed
+    }
+
+    pub fn posed(&self, pose: &Pose) -> PosedModel<'_> {
+        let mut pose = pose.clone();
+        pose.morph_weights = self.model.rest_pose().morph_weights;
+        self.model.posed(&pose).with_skinning(self.skinning)
+    }
+
+    pub fn draw(&self, frame: &mut Frame, root: Transform, pose: &Pose, display: Display) {
+        self.bones.draw(frame, &self.posed(pose), root.to_affine(), HEIGHT, display, Look::default());
+    }
+
+    /// `root` and the joints, in the world.
+    pub fn samples(&self, root: Transform, pose: &Pose) -> Vec<Sample> {
+        let (matrices, joints) = (self.model.skeleton.model_matrices(pose), self.model.skeleton.joints());
+        let world = |joint: usize| Transform::from_affine(root.to_affine() * matrices[joint]);
+        let moving = super::bones::moving_nodes(&self.model, self.clips[1]).into_iter();
+        [Sample::new("root", root)]
+            .into_iter()
+            .chain(moving.map(|joint| Sample::new(&joints[joint].name, world(joint))))
+            .collect()
+    }
+}
+
+/// Scales a model to the character's size, and stands it on the origin.
+fn fit(model: Model) -> Result<Model> {
+    let posed = model.posed(&model.pose_at(Some(0), 0.0));
+    let bounds = if model.parts.is_empty() {
+        posed.matrices().iter().map(|matrix| Vec3::from(matrix.translation)).collect()
+    } else {
+        posed.exact_bounds()
+    };
+    let scale = Some(HEIGHT / bounds.size().max_element()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
+    let base = bounds.center() - Vec3::Y * bounds.size().y / 2.0;
+    Ok(model.under_root("fit", Transform::from_translation(-base * scale).with_scale(Vec3::splat(scale)))?)
+}
