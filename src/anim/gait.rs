@@ -2,8 +2,9 @@
 
 use glam::{Quat, Vec3};
 
-use super::{Clip, Pose, Skeleton};
-use crate::math::{self, Bounds};
+use super::{Channel, Clip, Pose, Skeleton};
+use crate::curve::CurveError;
+use crate::math::{self, Bounds, Transform};
 
 const SAMPLES: usize = 120;
 
@@ -122,6 +123,21 @@ impl Gait {
     /// The speed at which the clip plays at its own pace.
     pub fn speed(&self) -> f32 {
         self.stride / self.clip.duration
+    }
+
+    /// The clip as it is walked: on the spot, facing +Z, and starting as the first foot strikes. Two such clips are in
+    /// phase when each is at the same share of its duration.
+    pub fn on_the_spot(&self, skeleton: &Skeleton) -> Result<Clip, CurveError> {
+        let keys = ((self.clip.duration * 60.0) as usize).clamp(30, 600);
+        let times: Vec<f32> = (0..=keys).map(|key| self.clip.duration * key as f32 / keys as f32).collect();
+        let poses: Vec<Pose> = (0..=keys).map(|key| self.pose(skeleton, key as f32 / keys as f32)).collect();
+        let mut channels = Vec::new();
+        for (index, joint) in skeleton.joints().iter().enumerate() {
+            let facing = Transform::from_rotation(if joint.parent.is_none() { self.facing } else { Quat::IDENTITY });
+            let transforms: Vec<Transform> = poses.iter().map(|pose| facing * pose.joints[index]).collect();
+            channels.extend(Channel::from_transforms(index, &times, &transforms)?);
+        }
+        Ok(Clip::new(&self.clip.name, channels))
     }
 
     pub(super) fn facing(&self) -> Quat {

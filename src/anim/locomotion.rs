@@ -116,7 +116,7 @@ impl Locomotion {
                     *footing.anchors[foot].get_or_insert(root.transform_point(joint.translation + from.slips[foot]));
                 let slip = root.rotation.conjugate() * (anchor - root.translation) - joint.translation;
                 // A leg can make up for only so much.
-                let most = if self.match_stride { 0.15 * self.walk.as_ref().map_or(0.0, Gait::stride) } else { 0.0 };
+                let most = if self.match_stride { 0.25 * self.walk.as_ref().map_or(0.0, Gait::stride) } else { 0.0 };
                 footing.slips[foot] = slip.xz().clamp_length_max(most).extend(0.0).xzy();
             } else {
                 // In the air, the foot returns to the clip by the time that it lands.
@@ -148,13 +148,29 @@ impl Locomotion {
     /// The figure's pose, in its own space, with each leg bent to keep a planted foot where it was put.
     pub fn pose(&self, footing: &Footing, time: f64) -> Pose {
         let (skeleton, mut pose) = (&self.skeleton, self.clip_pose(footing, time));
-        for (end, slip) in self.feet.into_iter().flatten().zip(footing.slips).filter(|(_, slip)| *slip != Vec3::ZERO) {
-            let [_, middle, root] = skeleton.ancestry(end).take(3).collect::<Vec<_>>()[..] else { continue };
-            let before = skeleton.model_transforms(&pose)[end];
-            TwoBone { root, middle, end, target: before.translation + slip, pole: Vec3::ZERO }
-                .solve(skeleton, &mut pose);
-            let after = skeleton.model_transforms(&pose)[end];
-            turn_joint(skeleton, &mut pose, end, before.rotation * after.rotation.conjugate());
+        let joints = skeleton.model_transforms(&pose);
+        let leg = |(end, slip): (usize, Vec3)| match skeleton.ancestry(end).take(3).collect::<Vec<_>>()[..] {
+            [_, middle, root] if slip != Vec3::ZERO => {
+                Some(TwoBone { root, middle, end, target: joints[end].translation + slip, pole: Vec3::ZERO })
+            }
+            _ => None,
+        };
+        let legs: Vec<TwoBone> = self.feet.into_iter().flatten().zip(footing.slips).filter_map(leg).collect();
+
+        // The hips come down as far as a leg would otherwise fall short.
+        let shortfall = |leg: &TwoBone| {
+            let [hip, knee, ankle] = [leg.root, leg.middle, leg.end].map(|joint| joints[joint].translation);
+            let length = (0.995 * (hip.distance(knee) + knee.distance(ankle))).max(hip.distance(ankle));
+            let height = (length * length - (leg.target - hip).xz().length_squared()).max(0.0).sqrt();
+            (hip.y - leg.target.y - height).min(0.15 * length)
+        };
+        let drop = legs.iter().map(shortfall).fold(0.0, f32::max);
+        let roots = pose.joints.iter_mut().zip(skeleton.joints()).filter(|(_, joint)| joint.parent.is_none());
+        roots.for_each(|(root, _)| root.translation.y -= drop);
+        for leg in legs {
+            leg.solve(skeleton, &mut pose);
+            let turned = skeleton.model_transforms(&pose)[leg.end].rotation;
+            turn_joint(skeleton, &mut pose, leg.end, joints[leg.end].rotation * turned.conjugate());
         }
         pose
     }

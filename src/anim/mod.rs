@@ -2,6 +2,7 @@
 
 mod camera_path;
 mod clip;
+pub mod crowd;
 mod flight;
 mod gait;
 pub mod ik;

@@ -73,7 +73,7 @@ impl RotationMethod {
 }
 
 /// Everything about a track but its keys.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TrackSettings {
     /// For translation and scale.
@@ -82,12 +82,21 @@ pub struct TrackSettings {
     pub rotation: RotationMethod,
     /// Whether the last key repeats the first.
     pub ends: Ends,
+    /// True, unless the track is to show what goes wrong without it: each turn takes the shorter way, whatever the
+    /// signs of its keys.
+    pub shortest_arc: bool,
+}
+
+impl Default for TrackSettings {
+    fn default() -> Self {
+        Self::new(PositionMethod::default(), RotationMethod::default())
+    }
 }
 
 impl TrackSettings {
     /// An open track with these methods.
     pub fn new(position: PositionMethod, rotation: RotationMethod) -> Self {
-        Self { position, rotation, ends: Ends::Open }
+        Self { position, rotation, ends: Ends::Open, shortest_arc: true }
     }
 }
 
@@ -289,8 +298,12 @@ fn rotation_curve(keys: &[Key], settings: TrackSettings) -> Result<Option<Rotati
     if quats.is_empty() {
         return Ok(None);
     }
-    let spline = RotationSpline::squad(&times(keys, Property::Rotation), &quats, kind, settings.ends)?
-        .with_tangents(tangents(keys, Property::Rotation, default));
+    let build = if settings.shortest_arc { RotationSpline::squad } else { RotationSpline::squad_unflipped };
+    let spline = build(&times(keys, Property::Rotation), &quats, kind, settings.ends)?.with_tangents(tangents(
+        keys,
+        Property::Rotation,
+        default,
+    ));
     Ok(Some(RotationCurve::Quats(if settings.rotation == RotationMethod::Nlerp {
         spline.with_nlerp()
     } else {

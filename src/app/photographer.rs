@@ -25,15 +25,9 @@ pub struct Photographer {
 
 impl Photographer {
     pub fn new(gpu: &Gpu, size: UVec2, quality: Quality) -> Result<Self> {
-        let offscreen = Offscreen::new(gpu, size)?;
-        Ok(Self {
-            gpu: gpu.clone(),
-            size,
-            renderer: Renderer::new(gpu, quality),
-            offscreen,
-            frame: Frame::default(),
-            overlay: None,
-        })
+        let (offscreen, mut frame) = (Offscreen::new(gpu, size)?, Frame::default());
+        frame.frugal = !quality.detailed;
+        Ok(Self { gpu: gpu.clone(), size, renderer: Renderer::new(gpu, quality), offscreen, frame, overlay: None })
     }
 
     pub fn shoot(&mut self, stage: &mut Stage, time: f64) -> Result<RgbaImage> {

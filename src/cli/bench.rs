@@ -8,9 +8,10 @@ use glam::UVec2;
 use serde::Serialize;
 
 use super::arguments;
+use super::pose_workload::{self, PoseReport};
 use crate::app::Photographer;
 use crate::render::Gpu;
-use crate::scenes::Options;
+use crate::scenes::{Options, Target};
 
 /// Frames that are drawn first and not counted: they build pipelines and upload meshes.
 const WARM_UP: u32 = 2;
@@ -44,6 +45,9 @@ struct Report {
     frame_ms: Spread,
     draw_calls: usize,
     triangles: usize,
+    /// Only for `crowd`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    poses: Option<PoseReport>,
 }
 
 #[derive(Serialize)]
@@ -83,7 +87,10 @@ pub fn run(Arguments { target, frames, size, json, options }: Arguments) -> Resu
         }
     }
     let [update_ms, encode_ms, frame_ms] = timings.map(Spread::of);
+    let is_crowd = matches!(stage.target, Target::Scene(entry) if entry.name == "crowd");
+    let poses = is_crowd.then(pose_workload::measure).transpose()?;
     let report = Report {
+        poses,
         target: stage.target.name(),
         adapter: gpu.name(),
         frames,
@@ -105,6 +112,14 @@ pub fn run(Arguments { target, frames, size, json, options }: Arguments) -> Resu
         {
             writeln!(out, "{name:<8}{:>12.3}{:>12.3}", spread.median, spread.p99)?;
         }
-        writeln!(out, "{draw_calls} draw calls, {triangles} triangles")
+        writeln!(out, "{draw_calls} draw calls, {triangles} triangles")?;
+        let Some(poses) = &report.poses else { return Ok(()) };
+        writeln!(out, "\n{:<16}{:>10}{:>18}{:>18}", "ns per joint", "scalar", "SIMD", "batched")?;
+        for (name, timings) in [("forward play", &poses.forward), ("random seeks", &poses.seeks)] {
+            let [simd, batched] =
+                [timings.simd_ns, timings.batched_ns].map(|ns| format!("{ns:.2} ({:.1}x)", timings.scalar_ns / ns));
+            writeln!(out, "{name:<16}{:>10.2}{simd:>18}{batched:>18}", timings.scalar_ns)?;
+        }
+        writeln!(out, "largest rotation error: {:.4} degrees", poses.max_error_degrees)
     })
 }

@@ -2,9 +2,11 @@
 
 mod arguments;
 mod bench;
+mod compare;
 mod convert;
 mod info;
 mod pose;
+mod pose_workload;
 mod render;
 mod sample;
 
@@ -57,6 +59,8 @@ enum Command {
     Pose(pose::Arguments),
     /// Write a model, a track or a camera path as one GLB
     Convert(convert::Arguments),
+    /// Check your own samples against a track, and name the likely mistake
+    Compare(compare::Arguments),
     /// Time a target's frames
     Bench(bench::Arguments),
     /// Print a completion script for a shell
@@ -90,6 +94,7 @@ fn run(cli: Cli) -> Result<()> {
         Some(Command::Info(arguments)) => info::run(arguments),
         Some(Command::Pose(arguments)) => pose::run(arguments),
         Some(Command::Convert(arguments)) => convert::run(arguments),
+        Some(Command::Compare(arguments)) => compare::run(arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
         Some(Command::Completions { shell }) => {
             // The generator panics if its writer fails.

@@ -33,7 +33,7 @@ pub enum SquadKind {
 #[derive(Clone, Debug, PartialEq)]
 pub struct RotationSpline {
     knots: Vec<f32>,
-    /// Each in the hemisphere of the one before.
+    /// With the signs that the curve runs between.
     keys: Vec<Quat>,
     controls: Vec<SquadControls>,
     tangents: Vec<Tangent>,
@@ -43,13 +43,18 @@ pub struct RotationSpline {
 impl RotationSpline {
     /// Squad through the keys, which are normalised. Two equal neighbours are a hold, and stay still.
     pub fn squad(knots: &[f32], keys: &[Quat], kind: SquadKind, ends: Ends) -> Result<Self, CurveError> {
-        check_knots(knots, keys.len())?;
         let mut aligned: Vec<Quat> = Vec::with_capacity(keys.len());
         for &key in keys {
-            let key = Quat::from_vec4(Vec4::from(key).try_normalize().ok_or(CurveError::BadValue)?);
             aligned.push(aligned.last().map_or(key, |&previous| math::nearest_sign(key, previous)));
         }
-        let keys = aligned;
+        Self::squad_unflipped(knots, &aligned, kind, ends)
+    }
+
+    /// [`squad`](Self::squad) without the shortest-arc rule: from a key to one of the opposite sign it goes the long way.
+    pub fn squad_unflipped(knots: &[f32], keys: &[Quat], kind: SquadKind, ends: Ends) -> Result<Self, CurveError> {
+        check_knots(knots, keys.len())?;
+        let normalized = keys.iter().map(|&key| Vec4::from(key).try_normalize().map(Quat::from_vec4));
+        let keys: Vec<Quat> = normalized.collect::<Option<_>>().ok_or(CurveError::BadValue)?;
         let duration = |segment: usize| knots[segment + 1] - knots[segment];
         let controls = keys.iter().enumerate().map(|(i, &key)| {
             let [Some(before), Some(after)] = segments_around(i, keys.len(), ends) else {
@@ -109,8 +114,8 @@ impl RotationSpline {
             _ if t == 0.0 => q0,
             (Tangent::Step, _) => q0,
             (Tangent::Linear, Tangent::Linear | Tangent::Step) => match self.straight {
-                Straight::Slerp => math::slerp(q0, q1, t),
-                Straight::Nlerp => math::nlerp(q0, q1, t),
+                Straight::Slerp => math::slerp_unflipped(q0, q1, t),
+                Straight::Nlerp => Quat::from_vec4(Vec4::from(q0 * (1.0 - t) + q1 * t).normalize_or(q0.into())),
             },
             _ => math::squad(q0, self.controls[from].outgoing, self.controls[to].incoming, q1, t),
         }

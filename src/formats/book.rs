@@ -1,6 +1,5 @@
 //! The `.txt` meshes and `.m3d` skinned models of Frank Luna's DirectX 12 textbook. Both are left-handed.
 
-use std::collections::HashMap;
 use std::iter::Peekable;
 use std::sync::Arc;
 
@@ -64,7 +63,7 @@ pub(super) fn read_m3d(text: &str, source: &mut Source) -> Result<ModelData, Fau
     nodes.push(Joint::new(&source.stem, None, Transform::IDENTITY));
     for (subset, material) in subsets.into_iter().zip(materials) {
         source.spend(subset.len() * 8)?;
-        let part = Part::new(nodes.len() - 1, Arc::new(extract(&whole, &whole.indices[subset])), Arc::new(material));
+        let part = Part::new(nodes.len() - 1, Arc::new(whole.subset(&whole.indices[subset])), Arc::new(material));
         data.parts.push(Part { skin: (bone_count > 0).then_some(0), ..part });
     }
     data.skeleton = Skeleton::new(nodes)?;
@@ -158,23 +157,6 @@ fn clip(words: &mut Words, joints: &[usize]) -> Result<Clip, Fault> {
     }
     words.label("}")?;
     Ok(Clip::new(name, channels))
-}
-
-/// The mesh of some triangles, with only the vertices that they use.
-fn extract(whole: &Mesh, indices: &[u32]) -> Mesh {
-    let mut mesh = Mesh::default();
-    let mut renumbered: HashMap<u32, u32> = HashMap::new();
-    for &index in indices {
-        let new_index = *renumbered.entry(index).or_insert_with(|| {
-            mesh.positions.push(whole.positions[index as usize]);
-            mesh.normals.push(whole.normals[index as usize]);
-            mesh.uvs.push(whole.uvs[index as usize]);
-            mesh.influences.extend(whole.influences.get(index as usize));
-            mesh.positions.len() as u32 - 1
-        });
-        mesh.indices.push(new_index);
-    }
-    mesh
 }
 
 /// The words of a file with their lines, without the rows of asterisks between sections.

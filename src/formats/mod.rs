@@ -21,6 +21,8 @@ mod obj;
 mod point_list;
 mod polygons;
 mod progress;
+#[cfg(feature = "app")]
+mod samples;
 mod source;
 mod table;
 pub(crate) mod text;
@@ -43,5 +45,7 @@ pub use models::{ReadOptions, parse_model, read_model, read_model_with};
 pub use obj::encode_obj;
 pub use point_list::{parse_points, read_points};
 pub use progress::{Progress, ReadStep};
+#[cfg(feature = "app")]
+pub(crate) use samples::{WrittenSample, read_samples};
 pub use source::EmbeddedFile;
 pub use track::{Handedness, TrackFile};

@@ -1,5 +1,7 @@
 //! Indexed geometry.
 
+use std::collections::HashMap;
+
 use glam::{Affine3A, Mat3A, Vec2, Vec3, Vec4};
 
 use super::{Influence, Influences};
@@ -165,6 +167,34 @@ impl Mesh {
         join(&mut self.extra_influences, &other.extra_influences, lengths, Influences::default());
         self.indices.extend(other.indices.iter().map(|index| index + lengths[0] as u32));
         self.morph_targets.clear();
+    }
+
+    /// The mesh of some faces, with only the vertices that they use. Morph targets are dropped.
+    ///
+    /// # Panics
+    /// If an index is out of range.
+    pub fn subset(&self, indices: &[u32]) -> Self {
+        fn pick<T: Copy>(values: &[T], kept: &[usize]) -> Vec<T> {
+            kept.iter().filter(|_| !values.is_empty()).map(|&vertex| values[vertex]).collect()
+        }
+        let (mut kept, mut renumbered) = (Vec::new(), HashMap::new());
+        let renumber = |&index: &u32| {
+            *renumbered.entry(index).or_insert_with(|| {
+                kept.push(index as usize);
+                kept.len() as u32 - 1
+            })
+        };
+        Self {
+            indices: indices.iter().map(renumber).collect(),
+            topology: self.topology,
+            positions: pick(&self.positions, &kept),
+            normals: pick(&self.normals, &kept),
+            uvs: pick(&self.uvs, &kept),
+            colors: pick(&self.colors, &kept),
+            influences: pick(&self.influences, &kept),
+            extra_influences: pick(&self.extra_influences, &kept),
+            morph_targets: Vec::new(),
+        }
     }
 
     /// What is wrong with the lengths, indices or numbers, if anything.

@@ -47,16 +47,18 @@ impl Pull {
 }
 
 pub(super) fn apply_floor(height: f64, body: &Body, state: &mut BodyState, seconds: f64) {
-    let frequency = FLOOR_FREQUENCY.min(0.3 / seconds);
-    let share = body.mass / (body.contact_points.len() as f64 / 2.0).max(1.0);
+    // Every point sees the same state, or their order would make a resting body creep.
+    let (before, frequency) = (*state, FLOOR_FREQUENCY.min(0.3 / seconds));
+    let sharing = (body.contact_points.len() as f64 / 2.0).max(1.0);
     for &point in &body.contact_points {
-        let arm = state.rotation * point;
-        let depth = height + body.contact_radius - (state.position + arm).y;
+        let arm = before.rotation * point;
+        let depth = height + body.contact_radius - (before.position + arm).y;
         if depth > 0.0 {
-            let velocity = velocity_at(body, state, arm);
-            let support = (share * frequency * (frequency * depth - velocity.y) * seconds).max(0.0);
+            let velocity = velocity_at(body, &before, arm);
+            let support = (body.mass / sharing * frequency * (frequency * depth - velocity.y) * seconds).max(0.0);
             // Friction stops the sliding, up to what Coulomb's law allows.
-            let friction = (-velocity.with_y(0.0) * lightest_mass(body, arm)).clamp_length_max(FRICTION * support);
+            let friction =
+                (-velocity.with_y(0.0) * lightest_mass(body, arm) / sharing).clamp_length_max(FRICTION * support);
             push(body, state, arm, friction + DVec3::Y * support);
         }
     }

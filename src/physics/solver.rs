@@ -118,9 +118,7 @@ impl Solver {
         }
         for i in (0..changes.len()).rev() {
             let impulse = changes[i] / self.entry(i, i);
-            for k in self.first[i]..i {
-                changes[k] -= self.entry(i, k) * impulse;
-            }
+            (self.first[i]..i).for_each(|k| changes[k] -= self.entry(i, k) * impulse);
             for side in 0..2 {
                 if let Some(body) = self.bodies[i][side] {
                     state[body].velocity += self.responses[i][side][0] * impulse;

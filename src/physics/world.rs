@@ -9,6 +9,8 @@ use super::{Body, BodyState, Joint, Pull, body, forces};
 /// Rounds of Newton's method in a semi-implicit step, at most, and the joint error at which it stops sooner.
 const NEWTON_ROUNDS: usize = 6;
 const CLOSED: f64 = 1e-8;
+/// How often a semi-implicit step may be cut in two.
+const HALVINGS: u32 = 6;
 /// The share of a joint's error that the classic integrator corrects in each step: Baumgarte's drift correction.
 const DRIFT_CORRECTION: f64 = 0.2;
 /// The classic integrator gains energy, and needs this much damping, per second, to stay calm.
@@ -66,6 +68,8 @@ impl Default for World {
 #[derive(Default)]
 struct Scratch {
     solver: Solver,
+    /// The state with this step's impulses in it, and where that leads.
+    pushed: Vec<BodyState>,
     ahead: Vec<BodyState>,
     rows: Vec<Row>,
     changes: Vec<f64>,
@@ -114,9 +118,8 @@ impl World {
         assert_eq!(state.len(), self.bodies.len(), "the state is not this world's");
         let (mut scratch, h) = (Scratch::default(), seconds / f64::from(self.substeps.max(1)));
         for _ in (0..self.substeps.max(1)).take_while(|_| h > 0.0) {
-            scratch.solver.prepare(&self.joints, &self.bodies, state);
             match self.integrator {
-                Integrator::SemiImplicit => self.semi_implicit(state, h, pull, &mut scratch),
+                Integrator::SemiImplicit => self.semi_implicit(state, h, pull, HALVINGS, &mut scratch),
                 Integrator::DampedEuler => self.damped_euler(state, h, pull, &mut scratch),
             }
         }
@@ -139,25 +142,32 @@ impl World {
 
     /// Looks a step ahead, and takes out of the velocities whatever would open a joint there: `J Δv = -C(ahead) / h`.
     /// That also corrects any drift. The impulses act along the Jacobian of the present, so they do no work.
-    fn semi_implicit(&self, state: &mut [BodyState], h: f64, pull: Option<Pull>, scratch: &mut Scratch) {
-        self.accelerate(state, h, self.damping, pull);
+    ///
+    /// When a chain snaps taut the Jacobian changes too fast for that to converge, and the step is done in halves.
+    fn semi_implicit(&self, state: &mut [BodyState], h: f64, pull: Option<Pull>, halvings: u32, scratch: &mut Scratch) {
+        let Scratch { solver, pushed, ahead, rows, changes } = scratch;
+        solver.prepare(&self.joints, &self.bodies, state);
+        pushed.clear();
+        pushed.extend_from_slice(state);
+        self.accelerate(pushed, h, self.damping, pull);
         for round in 0..=NEWTON_ROUNDS {
-            scratch.ahead.clear();
-            scratch.ahead.extend(self.bodies.iter().zip(&*state).map(|(body, state)| body.coast(state, h)));
-            scratch.rows.clear();
-            self.joints.iter().for_each(|joint| joint.push_rows(&scratch.ahead, &mut scratch.rows));
-            if round == NEWTON_ROUNDS || scratch.rows.iter().all(|row| row.error.abs() < CLOSED) {
-                break;
+            ahead.clear();
+            ahead.extend(self.bodies.iter().zip(&*pushed).map(|(body, state)| body.coast(state, h)));
+            rows.clear();
+            self.joints.iter().for_each(|joint| joint.push_rows(ahead, rows));
+            if rows.iter().all(|row| row.error.abs() < CLOSED) || (round == NEWTON_ROUNDS && halvings == 0) {
+                return state.copy_from_slice(ahead);
             }
-            scratch.changes.clear();
-            scratch.changes.extend(scratch.rows.iter().map(|row| -row.error / h));
-            scratch.solver.apply(&mut scratch.changes, state);
+            changes.clear();
+            changes.extend(rows.iter().map(|row| -row.error / h));
+            solver.apply(changes, pushed);
         }
-        state.copy_from_slice(&scratch.ahead);
+        (0..2).for_each(|_| self.semi_implicit(state, h / 2.0, pull, halvings - 1, scratch));
     }
 
     /// The new velocities satisfy `J v = -β C / h`, but it is the old ones that move the bodies.
     fn damped_euler(&self, state: &mut [BodyState], h: f64, pull: Option<Pull>, scratch: &mut Scratch) {
+        scratch.solver.prepare(&self.joints, &self.bodies, state);
         scratch.ahead.clear();
         scratch.ahead.extend_from_slice(state);
         self.accelerate(state, h, self.damping + CLASSIC_DAMPING, pull);

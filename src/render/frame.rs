@@ -100,6 +100,8 @@ pub(crate) struct BatchKey {
     pub style: Style,
     pub skinning: Option<Skinning>,
     pub mirrored: bool,
+    /// Left out of the shadow map.
+    pub shadowless: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -111,6 +113,11 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
+    pub fn casts_shadow(&self) -> bool {
+        let is_ground = matches!(self.key.style, Style::Grid | Style::Streets);
+        !(is_ground || self.is_blended() || self.material.unlit || self.key.shadowless)
+    }
+
     pub fn is_blended(&self) -> bool {
         self.key.style == Style::Ghost || (self.material.alpha == AlphaMode::Blend && self.key.style == Style::Material)
     }
@@ -130,6 +137,8 @@ pub struct Frame {
     pub time: f32,
     /// Of the picture that it is for, in pixels or points. Scenes lay out and cull by it; the renderer ignores it.
     pub size: Vec2,
+    /// Whether it is for low quality. Scenes then pick lighter meshes; the renderer ignores it.
+    pub frugal: bool,
     pub(crate) batches: Vec<Batch>,
     /// Morph weights and palettes, laid out as `shaders/skinning.wgsl` describes.
     pub(crate) deformations: Vec<Vec4>,
@@ -153,7 +162,8 @@ impl Frame {
 
     /// Draws a mesh without its skin or morphs.
     pub fn draw(&mut self, mesh: &Arc<Mesh>, material: &Arc<Material>, placement: Affine3A, look: Look) {
-        let key = BatchKey { style: look.style, skinning: None, mirrored: placement.matrix3.determinant() < 0.0 };
+        let key =
+            BatchKey { style: look.style, mirrored: placement.matrix3.determinant() < 0.0, ..BatchKey::default() };
         self.instances(mesh, material, key).push(Instance::new(placement, look.tint));
     }
 
@@ -169,7 +179,7 @@ impl Frame {
                 _ => self.deformed_instance(posed, part, placement, look),
             };
             let mirrored = posed.is_mirrored(part) != (placement.matrix3.determinant() < 0.0);
-            let key = BatchKey { style: look.style, skinning: posed.skinning(part), mirrored };
+            let key = BatchKey { style: look.style, skinning: posed.skinning(part), mirrored, shadowless: false };
             self.instances(&part.mesh, &part.material, key).push(instance);
             previous = Some((part, instance));
         }

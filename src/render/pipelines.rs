@@ -87,7 +87,11 @@ impl MeshVariant {
         let shaded = purpose == Purpose::Color;
         Self {
             purpose,
-            batch: BatchKey { style: if shaded { batch.key.style } else { Style::Material }, ..batch.key },
+            batch: BatchKey {
+                style: if shaded { batch.key.style } else { Style::Material },
+                shadowless: false,
+                ..batch.key
+            },
             topology: mesh.topology,
             influence_sets: if batch.key.skinning.is_some() { sets } else { 0 },
             morphed: !mesh.morph_targets.is_empty(),

@@ -127,6 +127,12 @@ impl Renderer {
         self.quality
     }
 
+    /// As if the adapter's storage buffers were smaller.
+    #[cfg(all(test, feature = "app"))]
+    pub(crate) fn limit_page_length(&mut self, length: u32) {
+        self.bindings.page_length = self.bindings.page_length.min(length);
+    }
+
     /// Submits the drawing of a frame, and returns without waiting for it.
     pub fn render(&mut self, frame: &Frame, target: &Target) -> Result<RenderStats, RenderError> {
         let size = (target.size.as_vec2() * target.resolution).round().as_uvec2().max(UVec2::ONE);
@@ -142,10 +148,7 @@ impl Renderer {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         if frame.environment.shadow_bounds.radius() > 0.0 {
             let mut pass = targets::begin_pass(&mut encoder, None, Some(&self.shadow_map));
-            let is_ground = |batch: &Batch| matches!(batch.key.style, Style::Grid | Style::Streets);
-            for run in
-                runs.iter().filter(|run| !run.batch.is_blended() && !is_ground(run.batch) && !run.batch.material.unlit)
-            {
+            for run in runs.iter().filter(|run| run.batch.casts_shadow()) {
                 self.draw(&mut pass, run, Purpose::Shadow)?;
             }
         }

@@ -1,15 +1,15 @@
 //! A model that a scene moves about as a whole, playing its own clip meanwhile.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 use glam::Vec3;
 
-use super::Opening;
+use super::{Opening, detail};
 use crate::anim::TimeRange;
 use crate::math::{Bounds, Transform};
 use crate::model::{Model, PosedModel, Skinning};
-use crate::render::{Frame, Look};
+use crate::render::{Frame, Look, Style};
 
 /// The point of a model that [`Actor::fitted`] puts at the origin.
 pub enum Anchor {
@@ -19,6 +19,8 @@ pub enum Anchor {
 
 pub struct Actor {
     model: Arc<Model>,
+    /// A copy with fewer triangles, made when first needed.
+    light: OnceLock<Option<Model>>,
     pub clip: Option<usize>,
     skinning: Option<Skinning>,
     /// From the model's space to the one that the scene moves.
@@ -31,7 +33,14 @@ impl Actor {
     pub fn new(model: Arc<Model>, opening: &Opening) -> Result<Self> {
         let clip = opening.clip(&model)?.or((!model.clips.is_empty()).then_some(0));
         let unfitted_bounds = model.posed(&model.pose_at(clip, 0.0)).exact_bounds();
-        Ok(Self { model, clip, skinning: opening.options.skinning, fit: Transform::IDENTITY, unfitted_bounds })
+        Ok(Self {
+            model,
+            light: OnceLock::new(),
+            clip,
+            skinning: opening.options.skinning,
+            fit: Transform::IDENTITY,
+            unfitted_bounds,
+        })
     }
 
     /// Scaled so that its longest side is `length`.
@@ -50,13 +59,25 @@ impl Actor {
     }
 
     pub fn posed(&self, time: f64) -> PosedModel<'_> {
-        let duration = self.clip.map_or(0.0, |clip| self.model.clips[clip].duration);
+        self.pose(&self.model, time)
+    }
+
+    /// With about a quarter of the triangles, for when it is small on screen or only a ghost.
+    pub fn lightly_posed(&self, time: f64) -> PosedModel<'_> {
+        let light = self.light.get_or_init(|| detail::simplified_model(&self.model, 0.22).ok());
+        self.pose(light.as_ref().unwrap_or(&self.model), time)
+    }
+
+    fn pose<'a>(&self, model: &'a Model, time: f64) -> PosedModel<'a> {
+        let duration = self.clip.map_or(0.0, |clip| model.clips[clip].duration);
         let time = TimeRange { start: 0.0, end: duration.into() }.wrap(time) as f32;
-        self.model.posed(&self.model.pose_at(self.clip, time)).with_skinning(self.skinning)
+        model.posed(&model.pose_at(self.clip, time)).with_skinning(self.skinning)
     }
 
     pub fn draw(&self, frame: &mut Frame, transform: Transform, time: f64, look: Look) {
-        frame.draw_model(&self.posed(time), transform.to_affine() * self.fit.to_affine(), look);
+        let posed =
+            if frame.frugal && look.style == Style::Ghost { self.lightly_posed(time) } else { self.posed(time) };
+        frame.draw_model(&posed, transform.to_affine() * self.fit.to_affine(), look);
     }
 
     /// A copy of the model with the fit built in.

@@ -6,6 +6,8 @@ mod bake;
 mod bones;
 mod chain;
 mod city;
+mod crowd;
+mod detail;
 mod editor;
 mod figure;
 mod floor;
@@ -14,6 +16,7 @@ mod options;
 mod plot;
 mod reach;
 mod recorder;
+mod rotations;
 mod saving;
 mod scene;
 mod stage;
@@ -25,6 +28,7 @@ pub mod widgets;
 pub use opening::{Opening, Target, WrongCall};
 pub use options::Options;
 use options::Setting;
+pub use rotations::{DEFAULT_TOLERANCE, Verdict};
 pub use saving::{SaveField, free_path, keep_recovery_copy};
 pub use scene::{Context, Request, Sample, Scene};
 pub use stage::Stage;
@@ -69,6 +73,12 @@ pub const SCENES: &[SceneEntry] = {
             settings: city::SETTINGS,
         },
         SceneEntry {
+            name: "rotations",
+            summary: "a lab that shows Euler angles, nlerp, slerp and squad side by side",
+            open: rotations::open,
+            settings: rotations::SETTINGS,
+        },
+        SceneEntry {
             name: "walk",
             summary: "a figure on a Bezier path, by arc length and with planted feet",
             open: walk::open,
@@ -85,6 +95,12 @@ pub const SCENES: &[SceneEntry] = {
             summary: "constrained rigid bodies, with a past to scrub through",
             open: chain::open,
             settings: &[Count, Preset],
+        },
+        SceneEntry {
+            name: "crowd",
+            summary: "a thousand figures or more, sampled with SIMD and drawn by instancing",
+            open: crowd::open,
+            settings: &[Model, Clip, Up, GltfScene, Count],
         },
     ]
 };

@@ -2,6 +2,7 @@
 
 mod camera_paths;
 mod commands;
+mod compare;
 mod curves;
 mod export;
 mod flight;

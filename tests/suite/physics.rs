@@ -76,7 +76,11 @@ fn twenty_links_stay_closed_also_with_a_last_one_a_hundred_times_as_heavy() {
             world.add_body(body, BodyState::at(DVec3::X * 0.12 * (link as f64 + 0.5), DQuat::IDENTITY));
             world.add_joint(Joint::ball(&world, link.checked_sub(1), link, DVec3::X * 0.12 * link as f64));
         }
-        let widest = run(&world, 10).map(|state| world.constraint_error(&state)).fold(0.0, f64::max);
+        let states: Vec<Vec<BodyState>> = run(&world, 10).collect();
+        let widest = states.iter().map(|state| world.constraint_error(state)).fold(0.0, f64::max);
+        let gained =
+            states.iter().map(|state| world.energy(state)).fold(0.0, f64::max) / (9.81 * (10.0 + last_mass) * 2.4);
+        assert!(gained < 0.02, "it gains {gained} of the energy of its fall");
         println!("last mass {last_mass}: the widest gap is {:.5}% of a link", 100.0 * widest / 0.12);
         assert!(widest < 0.01 * 0.12);
     }

@@ -87,6 +87,7 @@ pub const CAMERA_PATH: &str = "<CameraPath version=\"1\" interpolation=\"cubic\"
 <KeyFrame time=\"0\"><Position>0 2 10</Position><Look>0 0 -1</Look><Up>0 1 0</Up></KeyFrame>\n\
 <KeyFrame time=\"2\"><Position>9 3.5 0</Position><Look>-1 0 0</Look><Up>0 1 0</Up></KeyFrame>\n</CameraPath>\n";
 
+#[allow(dead_code)]
 pub const POINTS: &str = "x y z\n0 0 0\n4.5 0 1\n6 0 -3\n";
 
 /// The tip is moved by a morph target, which is sparse; the positions are normalised 16-bit integers with a stride.

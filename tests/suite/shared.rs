@@ -111,18 +111,17 @@ fn every_model_opens_and_draws() {
         let posed = model.posed(&model.rest_pose());
         let bounds = posed.exact_bounds();
         // One-sided faces show from one side or the other.
-        let shows = [Vec3::new(0.7, 1.3, 1.9), Vec3::new(-0.7, -1.3, -1.9), Vec3::new(-2.0, 1.0, 0.3)].into_iter().any(|side| {
-            let mut frame = Frame::default();
-            frame.camera = Camera::looking_at(
-                bounds.center() + side * bounds.radius().max(1e-3),
-                bounds.center(),
-            );
-            renderer.render(&frame, &image.target()).unwrap();
-            let backdrop = image.read().unwrap();
-            frame.draw_model(&posed, Affine3A::IDENTITY, Look::default());
-            renderer.render(&frame, &image.target()).unwrap();
-            image.read().unwrap() != backdrop
-        });
+        let shows = [Vec3::new(0.7, 1.3, 1.9), Vec3::new(-0.7, -1.3, -1.9), Vec3::new(-2.0, 1.0, 0.3)].into_iter().any(
+            |side| {
+                let mut frame = Frame::default();
+                frame.camera = Camera::looking_at(bounds.center() + side * bounds.radius().max(1e-3), bounds.center());
+                renderer.render(&frame, &image.target()).unwrap();
+                let backdrop = image.read().unwrap();
+                frame.draw_model(&posed, Affine3A::IDENTITY, Look::default());
+                renderer.render(&frame, &image.target()).unwrap();
+                image.read().unwrap() != backdrop
+            },
+        );
         assert!(shows || model.parts.is_empty(), "{path:?}");
     }
 }

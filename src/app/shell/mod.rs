@@ -182,6 +182,7 @@ impl Shell {
             }
             stage.scene.figure(ui, stage.timer.total());
         }
+        self.view.set_frugal(!self.quality().detailed);
         self.view.show(ui, self.stage.as_mut(), &self.keyboard, self.export.is_running());
         self.messages.show(ui.ctx(), self.view.rect, self.loader.as_ref());
         self.export.show_progress(ui.ctx());

@@ -66,15 +66,10 @@ impl Shell {
         })
     }
 
-    /// A camera path is flown in the present scene, and a point list replaces its route. Any other file is a new target.
     pub(super) fn open_request(&self, file: PathBuf) -> Option<Request> {
-        let options = self.stage.as_ref()?.options.clone();
-        Some(match Target::file(&file) {
-            Target::CameraPath(_) => Request::Reopen(Box::new(Options { camera: Some(file), ..options })),
-            _ if self.stage.as_ref()?.takes_as_path(&file) => {
-                Request::Reopen(Box::new(Options { path: Some(file), ..options }))
-            }
-            target => Request::Open(target, self.display_options()),
+        Some(match self.stage.as_ref()?.options_with(&file) {
+            Some(options) => Request::Reopen(Box::new(options)),
+            None => Request::Open(Target::file(&file), self.display_options()),
         })
     }
 

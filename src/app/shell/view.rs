@@ -61,6 +61,11 @@ impl View {
         }
     }
 
+    /// The preview is small, so it always does with the lighter meshes.
+    pub fn set_frugal(&mut self, frugal: bool) {
+        (self.frame.frugal, self.preview.frugal) = (frugal, true);
+    }
+
     pub fn frames(&self) -> impl Iterator<Item = (&Frame, Rect)> {
         [(&self.frame, self.rect)].into_iter().chain(self.preview_rect.map(|rect| (&self.preview, rect)))
     }

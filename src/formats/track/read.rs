@@ -10,7 +10,8 @@ use crate::anim::{Key, PositionMethod, Property, Rotation, RotationMethod, Track
 use crate::curve::{Ends, Tangent};
 use crate::formats::{Fault, limits, text};
 
-const FILE_FIELDS: &[&str] = &["version", "handedness", "model", "position", "rotation", "closed", "key"];
+const FILE_FIELDS: &[&str] =
+    &["version", "handedness", "model", "position", "rotation", "closed", "shortest-arc", "key"];
 const KEY_FIELDS: &[&str] = &["time", "translation", "rotation", "scale", "tangent"];
 
 pub(super) fn parse(text: &str) -> Result<TrackFile, Fault> {
@@ -25,11 +26,12 @@ pub(super) fn parse(text: &str) -> Result<TrackFile, Fault> {
     }
     reader.check_fields(root, FILE_FIELDS)?;
 
-    let closed = root.get("closed").map(|item| reader.expect(item, item.as_bool(), "true or false")).transpose()?;
+    let flag = |name| root.get(name).map(|item| reader.expect(item, item.as_bool(), "true or false")).transpose();
     let settings = TrackSettings {
         position: reader.choice(root, "position", PositionMethod::ALL, PositionMethod::name)?.unwrap_or_default(),
         rotation: reader.choice(root, "rotation", RotationMethod::ALL, RotationMethod::name)?.unwrap_or_default(),
-        ends: if closed == Some(true) { Ends::Closed } else { Ends::Open },
+        ends: if flag("closed")? == Some(true) { Ends::Closed } else { Ends::Open },
+        shortest_arc: flag("shortest-arc")? != Some(false),
     };
     let handedness = reader.choice(root, "handedness", &[Handedness::Right, Handedness::Left], Handedness::name)?;
     let model =

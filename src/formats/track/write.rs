@@ -28,6 +28,9 @@ pub(super) fn encode(file: &TrackFile) -> String {
     set(root, "rotation", Some(settings.rotation.name().into()), &mut strays);
     set(root, "closed", closed.then(|| (settings.ends == Ends::Closed).into()), &mut strays);
 
+    let names_arcs = !settings.shortest_arc || root.contains_key("shortest-arc");
+    set(root, "shortest-arc", names_arcs.then(|| settings.shortest_arc.into()), &mut strays);
+
     let keys = if file.track.keys().is_empty() { &[Key::at(0.0)] } else { file.track.keys() };
     let old_keys: Vec<Key> = old_tables.iter().map(|table| read::key_of(table).unwrap_or_default()).collect();
     let origins = match_keys(keys, &old_keys);

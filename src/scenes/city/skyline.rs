@@ -76,7 +76,10 @@ impl Skyline {
     }
 
     pub fn draw(&self, frame: &mut Frame) {
-        frame.environment.shadow_bounds = self.downtown;
+        // The low sun lights only the tops of the towers, which is a small loss beside drawing the city twice.
+        if !frame.frugal {
+            frame.environment.shadow_bounds = self.downtown;
+        }
         for layer in self.layers.iter().filter(|layer| !layer.mesh.indices.is_empty()) {
             frame.draw(&layer.mesh, &layer.material, Affine3A::IDENTITY, Look::styled(layer.style));
         }

@@ -74,14 +74,15 @@ impl Traffic {
     }
 
     pub fn draw(&self, time: f64, frame: &mut Frame) {
-        let posed = self.car.posed(time);
+        let (near, far) = (self.car.posed(time), self.car.lightly_posed(time));
         for car in 0..self.count {
             let now = self.flight_time(car, time);
             let pose = self.flight.sample(now);
             let presence = smoothstep(FADE as f32, 0.0, (-now).max(now - self.flight.duration()));
             let paint = if self.has_lamps { PAINTS[car as usize % PAINTS.len()] } else { Vec3::ONE };
             let look = if presence < 1.0 { Look::ghost(paint, presence) } else { Look::tinted(paint) };
-            frame.draw_model(&posed, pose.to_affine() * self.car.fit.to_affine(), look);
+            let is_far = frame.camera.position.distance(pose.translation) > if frame.frugal { 70.0 } else { 220.0 };
+            frame.draw_model(if is_far { &far } else { &near }, pose.to_affine() * self.car.fit.to_affine(), look);
             if self.has_lamps && car < MOST_LIT {
                 self.draw_lamps(now, presence, frame);
             }

@@ -34,6 +34,8 @@ pub struct Document {
     file: TrackFile,
     /// Where that was, if anywhere.
     path: Option<PathBuf>,
+    /// The file that it was opened from.
+    opened: Option<PathBuf>,
 }
 
 impl Document {
@@ -45,17 +47,25 @@ impl Document {
             field: SaveField::new(path),
             file,
             path: on_disk.then(|| path.to_owned()),
+            opened: on_disk.then(|| path.to_owned()),
         }
     }
 
     /// Takes in the file's new contents as a step that can be undone. If they are not new, the edits stay.
     pub fn reload(&mut self, fresh: Self) {
-        if fresh.file.track != self.file.track {
-            self.history.settle();
-            self.history.current = fresh.history.current;
-            self.history.settle();
+        if fresh.opened != self.opened {
+            *self = fresh;
+        } else if fresh.path == self.path {
+            if fresh.file.track != self.file.track {
+                self.history.settle();
+                self.history.current = fresh.history.current;
+                self.history.settle();
+            }
+            self.file = fresh.file;
+        } else if fresh.file.model.is_some() {
+            // It has been saved under another name since, so only a change of model concerns it.
+            self.file.model = fresh.file.model;
         }
-        self.file = fresh.file;
     }
 
     pub fn track(&self) -> &Track {

@@ -57,6 +57,8 @@ pub struct Reacher {
 struct Bend {
     turn: Vec3,
     rate: Vec3,
+    /// What it is heading for. This trails the solver, so that a jump there does not even jolt the hand.
+    aim: Vec3,
 }
 
 #[derive(Clone, Debug)]
@@ -206,11 +208,12 @@ impl Reacher {
         for ((bend, from), to) in state.bends.iter_mut().zip(&reference.joints).zip(&solved.joints) {
             let wanted =
                 eagerness * math::log(from.rotation.conjugate() * math::nearest_sign(to.rotation, from.rotation));
+            let aim = wanted.lerp(bend.aim, (-ARM_FREQUENCY * seconds).exp());
             // The exact step of a critically damped spring. It never overshoots, so it stays within the limits.
-            let (offset, decay) = (bend.turn - wanted, (-ARM_FREQUENCY * seconds).exp());
+            let (offset, decay) = (bend.turn - aim, (-ARM_FREQUENCY * seconds).exp());
             let change = (bend.rate + ARM_FREQUENCY * offset) * seconds;
             *bend =
-                Bend { turn: wanted + (offset + change) * decay, rate: (bend.rate - ARM_FREQUENCY * change) * decay };
+                Bend { aim, turn: aim + (offset + change) * decay, rate: (bend.rate - ARM_FREQUENCY * change) * decay };
         }
 
         // Walking helps only if it is the figure's place that is wrong, not the target's height.

@@ -9,7 +9,7 @@ use glam::Vec2;
 
 use super::recorder::Recorder;
 use super::saving::Unsaved;
-use super::{Context, Options, Request, Sample, Scene, Target, WrongCall, bake};
+use super::{Context, Options, Request, Sample, Scene, Setting, Target, WrongCall, bake};
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, GameTimer, Steer};
 use crate::curve::smoothstep;
@@ -61,12 +61,24 @@ impl Stage {
         self.about_camera
     }
 
-    /// Whether a dropped file is a point list for this scene. A `.txt` may also be a mesh.
-    pub fn takes_as_path(&self, file: &Path) -> bool {
-        let is_list =
-            file.extension().is_some_and(|own| own.eq_ignore_ascii_case("csv") || own.eq_ignore_ascii_case("txt"));
-        let heeds_path = matches!(self.target, Target::Scene(entry) if entry.settings.contains(&super::Setting::Path));
-        is_list && heeds_path && !formats::looks_like_model(file)
+    /// The options that bring a dropped file into this scene; `None` if it is a target of its own.
+    pub fn options_with(&self, file: &Path) -> Option<Options> {
+        let heeds = |setting| matches!(self.target, Target::Scene(entry) if entry.settings.contains(&setting));
+        // A `.txt` may also be a mesh.
+        let is_table = || {
+            file.extension().is_some_and(|own| own.eq_ignore_ascii_case("csv") || own.eq_ignore_ascii_case("txt"))
+                && !formats::looks_like_model(file)
+        };
+        let mut options = self.options.clone();
+        let slot = match Target::file(file) {
+            Target::CameraPath(_) => &mut options.camera,
+            Target::Track(_) if heeds(Setting::Track) => &mut options.track,
+            _ if heeds(Setting::Path) && is_table() => &mut options.path,
+            _ if heeds(Setting::Samples) && is_table() => &mut options.samples,
+            _ => return None,
+        };
+        *slot = Some(file.to_owned());
+        Some(options)
     }
 
     /// What the timeline shows: the camera path's range while it is flown, and otherwise the scene's.
@@ -139,7 +151,7 @@ impl Stage {
     /// Fills the frame with the scene from a camera.
     pub fn draw(&mut self, time: f64, mut camera: Camera, size: Vec2, frame: &mut Frame) {
         // A narrow picture sees more above and below, rather than less to the sides.
-        let widening = (NARROWEST_ASPECT * size.y / size.x).max(1.0);
+        let widening = (NARROWEST_ASPECT * size.y / size.x.max(1.0)).max(1.0);
         camera.vertical_fov = 2.0 * ((camera.vertical_fov / 2.0).tan() * widening).atan();
         frame.clear();
         (frame.camera, frame.size) = (camera, size);

@@ -1,0 +1,104 @@
+//! Samples of a motion in CSV, as `quaternia sample` prints them or as someone's own program does.
+
+use std::path::Path;
+
+use glam::{Vec3, Vec4};
+
+use super::table::{self, Row};
+use super::{Error, Fault, limits, read_file, text};
+
+const COLUMNS: [&str; 12] = ["time", "name", "px", "py", "pz", "qx", "qy", "qz", "qw", "sx", "sy", "sz"];
+
+/// One row, with its numbers as they were written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct WrittenSample {
+    pub time: f32,
+    pub position: Option<Vec3>,
+    /// x, y, z, w; not zero, but not normalised either.
+    pub rotation: Vec4,
+}
+
+/// For each of [`COLUMNS`], where it is in the file.
+type Layout = [Option<usize>; 12];
+
+pub(crate) fn read_samples(path: &Path) -> Result<Vec<WrittenSample>, Error> {
+    read_file(path, limits::TEXT_BYTES)
+        .and_then(|bytes| parse(&text::decode(&bytes)))
+        .map_err(|fault| fault.in_file(path))
+}
+
+fn parse(text: &str) -> Result<Vec<WrittenSample>, Fault> {
+    let (mut samples, mut header, mut first_name) = (Vec::new(), None, None);
+    for row in table::rows(text) {
+        if samples.is_empty() && row.numeric_cells() < 4 {
+            header = named_layout(&row)?.map(|layout| (layout, row.cells.len())).or(header);
+            continue;
+        }
+        let (layout, width) = header.map_or_else(|| Ok::<_, Fault>((unnamed_layout(&row)?, row.cells.len())), Ok)?;
+        if row.cells.len() > width {
+            let cause = format!(
+                "this row has {} values for {width} columns; with decimal commas, separate them by semicolons",
+                row.cells.len()
+            );
+            return Err(Fault::at(row.line, cause));
+        }
+        let name = layout[1].and_then(|column| row.cells.get(column)).cloned();
+        if *first_name.get_or_insert_with(|| name.clone()) != name {
+            return Err(Fault::at(row.line, "this row has another name than the first; keep the rows of one thing"));
+        }
+        let numbers = |columns: &[Option<usize>]| {
+            columns.iter().flatten().map(|&column| row.number(column)).collect::<Result<Vec<f32>, Fault>>()
+        };
+        let (position, rotation) = (numbers(&layout[2..5])?, Vec4::from_slice(&numbers(&layout[5..9])?));
+        if rotation.try_normalize().is_none() {
+            return Err(Fault::at(row.line, "a zero quaternion is no rotation"));
+        }
+        samples.push(WrittenSample {
+            time: numbers(&layout[..1])?[0],
+            position: (position.len() == 3).then(|| Vec3::from_slice(&position)),
+            rotation,
+        });
+    }
+    if samples.is_empty() { Err("it holds no samples; write rows of time,qx,qy,qz,qw".into()) } else { Ok(samples) }
+}
+
+/// `None` for a line that is no header, such as a title.
+fn named_layout(row: &Row) -> Result<Option<Layout>, Fault> {
+    // A unit may follow a name, as in "time (s)".
+    let names: Vec<String> =
+        row.cells.iter().map(|cell| cell.split([' ', '(', '[']).next().unwrap_or_default().to_lowercase()).collect();
+    let find = |wanted: &str| names.iter().position(|name| name == wanted || (name == "t" && wanted == "time"));
+    let layout = COLUMNS.map(find);
+    if layout.iter().flatten().count() < 3 {
+        return Ok(None);
+    }
+    // Someone's own extra columns are passed over, but not one that stands where a needed one is missing.
+    let has_position = layout[2..5].iter().any(Option::is_some);
+    let is_needed =
+        |column: usize| column == 0 || (5..9).contains(&column) || (has_position && (2..5).contains(&column));
+    let Some(missing) = (0..COLUMNS.len()).find(|&column| is_needed(column) && layout[column].is_none()) else {
+        return Ok(Some(layout));
+    };
+    let stray = names.iter().enumerate().find(|(column, name)| !name.is_empty() && !layout.contains(&Some(*column)));
+    let fault = stray.map_or_else(
+        || format!("there is no column \"{}\"", COLUMNS[missing]).into(),
+        |(_, name)| text::unknown("column", name, &[COLUMNS[missing]]),
+    );
+    Err(fault.on_line(row.line))
+}
+
+/// With no header, the number of columns tells which they are.
+fn unnamed_layout(row: &Row) -> Result<Layout, Fault> {
+    let present: &[usize] = match row.cells.len() {
+        5 => &[0, 5, 6, 7, 8],
+        8 => &[0, 2, 3, 4, 5, 6, 7, 8],
+        12 => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+        _ => {
+            return Err(Fault::at(
+                row.line,
+                "its columns are unclear; start the file with a header such as time,qx,qy,qz,qw",
+            ));
+        }
+    };
+    Ok(std::array::from_fn(|column| present.iter().position(|&own| own == column)))
+}

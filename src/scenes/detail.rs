@@ -1,0 +1,66 @@
+//! Lighter copies of meshes, for things that are small on screen or drawn by the CPU.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use glam::{Vec3, Vec4};
+
+use crate::model::{Material, Mesh, Model, Part, Topology, linear_from_srgb};
+
+/// About `triangles` of a mesh's triangles, with only the vertices that they use. Morph targets are dropped.
+pub fn simplified(mesh: &Mesh, triangles: usize) -> Mesh {
+    let mut indices = mesh.indices.clone();
+    if mesh.topology == Topology::Triangles && triangles < mesh.triangle_count() {
+        let positions: Vec<[f32; 3]> = mesh.positions.iter().map(Vec3::to_array).collect();
+        let options = meshopt::SimplifyOptions::Permissive | meshopt::SimplifyOptions::Prune;
+        let careful = meshopt::simplify_decoder(&indices, &positions, 3 * triangles, 0.1, options, None);
+        // Collapsing edges stops where pieces would vanish; clustering vertices always gets there.
+        let is_enough = !careful.is_empty() && careful.len() <= 4 * triangles;
+        let thinned = if is_enough {
+            careful
+        } else {
+            meshopt::simplify_sloppy_decoder(&indices, &positions, 3 * triangles, 1.0, None)
+        };
+        if !thinned.is_empty() {
+            indices = meshopt::optimize_vertex_cache(&thinned, positions.len());
+        }
+    }
+    mesh.subset(&indices)
+}
+
+/// A copy of a model in which each part keeps a share of its triangles.
+pub fn simplified_model(model: &Model, share: f32) -> Result<Model> {
+    let mut data = model.clone().into_data();
+    for part in
+        data.parts.iter_mut().filter(|part| part.mesh.triangle_count() > 40 && part.mesh.morph_targets.is_empty())
+    {
+        part.mesh = Arc::new(simplified(&part.mesh, (part.mesh.triangle_count() as f32 * share).max(24.0) as usize));
+    }
+    Ok(Model::new(data)?)
+}
+
+/// Triangle parts as one mesh, with their materials and textures baked into vertex colours: one cheap draw call.
+pub fn flattened(parts: &[Part]) -> Mesh {
+    let mut all = Mesh::default();
+    for part in parts.iter().filter(|part| part.mesh.topology == Topology::Triangles) {
+        let mut mesh = Mesh::clone(&part.mesh);
+        let color = |vertex: usize| {
+            surface_color(&part.material, &mesh, vertex) * mesh.colors.get(vertex).unwrap_or(&Vec4::ONE).with_w(1.0)
+        };
+        mesh.colors = (0..mesh.positions.len()).map(color).collect();
+        mesh.uvs.clear();
+        all.append(&mesh);
+    }
+    all
+}
+
+fn surface_color(material: &Material, mesh: &Mesh, vertex: usize) -> Vec4 {
+    let texel = material.base_color_map.as_ref().zip(mesh.uvs.get(vertex)).map_or(Vec3::ONE, |(map, uv)| {
+        let size = glam::UVec2::new(map.texture.width(), map.texture.height());
+        let at = (uv.fract_gl() * size.as_vec2()).as_uvec2().min(size - 1);
+        let pixel = &map.texture.rgba()[4 * (at.y * size.x + at.x) as usize..];
+        linear_from_srgb(Vec3::new(pixel[0].into(), pixel[1].into(), pixel[2].into()) / 255.0)
+    });
+    let glow = if material.emissive_map.is_some() { Vec3::ZERO } else { material.emissive };
+    (material.base_color.truncate() * texel + glow).extend(1.0)
+}
