@@ -8,6 +8,9 @@ use super::{Clip, Gait, Pose, Skeleton, TimeRange};
 use crate::curve::smoothstep;
 use crate::math::{self, Transform};
 
+/// In seconds.
+const BLEND_LAG: f32 = 0.08;
+
 /// Where a walking figure is, and where it is in its cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -99,11 +102,12 @@ impl Locomotion {
         let turned = math::angle_between(from.root.rotation, root.rotation)
             * self.walk.as_ref().map_or(0.0, |walk| 0.12 * walk.stride());
         let distance = from.root.translation.distance(root.translation).max(turned);
-        let speed = if seconds > 0.0 { distance / seconds } else { from.speed };
+        // The blend trails the true speed by a moment, so that setting off does not jerk the limbs.
+        let speed = from.speed + (distance - from.speed * seconds) / (BLEND_LAG + seconds);
         let mix = self.mix(speed);
         let cycles = match &self.walk {
             Some(walk) if !self.match_stride => seconds * walk.speed() / walk.stride(),
-            _ if mix.stride > 0.0 => distance / mix.stride,
+            _ if mix.stride > 0.0 && speed > 0.0 => distance.min(1.5 * speed * seconds) / mix.stride,
             _ => 0.0,
         };
         let mut footing = Footing { root, speed, phase: from.phase + f64::from(cycles), ..*from };
@@ -116,7 +120,7 @@ impl Locomotion {
                     *footing.anchors[foot].get_or_insert(root.transform_point(joint.translation + from.slips[foot]));
                 let slip = root.rotation.conjugate() * (anchor - root.translation) - joint.translation;
                 // A leg can make up for only so much.
-                let most = if self.match_stride { 0.25 * self.walk.as_ref().map_or(0.0, Gait::stride) } else { 0.0 };
+                let most = if self.match_stride { 0.2 * self.walk.as_ref().map_or(0.0, Gait::stride) } else { 0.0 };
                 footing.slips[foot] = slip.xz().clamp_length_max(most).extend(0.0).xzy();
             } else {
                 // In the air, the foot returns to the clip by the time that it lands.
@@ -162,7 +166,7 @@ impl Locomotion {
             let [hip, knee, ankle] = [leg.root, leg.middle, leg.end].map(|joint| joints[joint].translation);
             let length = (0.995 * (hip.distance(knee) + knee.distance(ankle))).max(hip.distance(ankle));
             let height = (length * length - (leg.target - hip).xz().length_squared()).max(0.0).sqrt();
-            (hip.y - leg.target.y - height).min(0.15 * length)
+            (hip.y - leg.target.y - height).min(0.05 * length)
         };
         let drop = legs.iter().map(shortfall).fold(0.0, f32::max);
         let roots = pose.joints.iter_mut().zip(skeleton.joints()).filter(|(_, joint)| joint.parent.is_none());

@@ -108,7 +108,7 @@ impl Solver {
         (0..2).filter_map(side).sum()
     }
 
-    /// Applies the impulses `Jᵀ λ` that change each equation's rate by `changes`, which is used up.
+    /// Applies the impulses `Jᵀ λ` that change each equation's rate by `changes`, and leaves `λ` in their place.
     pub fn apply(&self, changes: &mut [f64], state: &mut [BodyState]) {
         for i in 0..changes.len() {
             for k in self.first[i]..i {
@@ -118,12 +118,24 @@ impl Solver {
         }
         for i in (0..changes.len()).rev() {
             let impulse = changes[i] / self.entry(i, i);
+            changes[i] = impulse;
             (self.first[i]..i).for_each(|k| changes[k] -= self.entry(i, k) * impulse);
             for side in 0..2 {
                 if let Some(body) = self.bodies[i][side] {
                     state[body].velocity += self.responses[i][side][0] * impulse;
                     state[body].angular_momentum += self.rows[i].angular[side] * impulse;
                 }
+            }
+        }
+    }
+
+    /// A body under a tension `F` quivers at about `ω² = F r / I`, and forward Euler feeds that at a rate of `ω² h`.
+    /// This takes as much out again, so that the classic integrator survives a taut chain.
+    pub fn damp_loaded_bodies(&self, impulses: &[f64], bodies: &[Body], state: &mut [BodyState], h: f64) {
+        for (pair, impulse) in self.bodies.iter().zip(impulses) {
+            for body in pair.iter().flatten().copied() {
+                let arm_over_inertia = (3.0 / (bodies[body].mass * bodies[body].inertia.max_element())).sqrt();
+                state[body].angular_momentum /= 1.0 + 4.0 * impulse.abs() * arm_over_inertia * h;
             }
         }
     }

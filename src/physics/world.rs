@@ -7,7 +7,7 @@ use super::solver::Solver;
 use super::{Body, BodyState, Joint, Pull, body, forces};
 
 /// Rounds of Newton's method in a semi-implicit step, at most, and the joint error at which it stops sooner.
-const NEWTON_ROUNDS: usize = 6;
+const NEWTON_ROUNDS: usize = 3;
 const CLOSED: f64 = 1e-8;
 /// How often a semi-implicit step may be cut in two.
 const HALVINGS: u32 = 6;
@@ -179,6 +179,7 @@ impl World {
             }),
         );
         scratch.solver.apply(&mut scratch.changes, state);
+        scratch.solver.damp_loaded_bodies(&scratch.changes, &self.bodies, state, h);
         for ((body, state), old) in self.bodies.iter().zip(state).zip(&scratch.ahead) {
             state.position += old.velocity.clamp_length_max(FASTEST) * h;
             state.rotation = body::turned(old.rotation, body.angular_velocity(old.rotation, old.angular_momentum), h);

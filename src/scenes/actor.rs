@@ -15,6 +15,8 @@ use crate::render::{Frame, Look, Style};
 pub enum Anchor {
     Base,
     Center,
+    /// Its own.
+    Origin,
 }
 
 pub struct Actor {
@@ -50,6 +52,7 @@ impl Actor {
         let origin = match anchor {
             Anchor::Base => bounds.center() - Vec3::Y * bounds.size().y / 2.0,
             Anchor::Center => bounds.center(),
+            Anchor::Origin => Vec3::ZERO,
         };
         Self { fit: Transform::from_translation(-origin * scale).with_scale(Vec3::splat(scale)), ..self }
     }

@@ -138,7 +138,7 @@ impl Scene for Walk {
     fn home(&self) -> CameraRig {
         let bounds = self.bounds();
         let mut rig = CameraRig::framing(bounds, Vec3::new(-0.12, 0.5, 1.0));
-        rig.steer(crate::controls::Steer { zoom: 0.27, pan: glam::Vec2::Y * -0.07, ..Default::default() }, 0.0);
+        rig.steer(crate::controls::Steer { zoom: 0.36, pan: glam::Vec2::Y * -0.12, ..Default::default() }, 0.0);
         rig.camera.near = 0.05;
         rig
     }

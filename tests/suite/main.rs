@@ -9,6 +9,8 @@ mod flight;
 mod gpu;
 mod ik;
 mod model_formats;
+mod mutations;
+mod ordinary_files;
 mod physics;
 mod pictures;
 mod rotations;

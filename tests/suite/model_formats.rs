@@ -77,10 +77,7 @@ fn textures_are_found_however_their_path_is_written() {
     [("a.tga", ImageFormat::Tga), ("b.bmp", ImageFormat::Bmp)]
         .into_iter()
         .for_each(|(name, format)| picture.save_with_format(folder.path(name), format).unwrap());
-    let mut dds = [0_u32; 33];
-    (dds[0], dds[3], dds[4], dds[20], dds[22], dds[32]) = (u32::from_le_bytes(*b"DDS "), 1, 1, 0x40, 32, 0x00c8_6432);
-    dds[23..26].copy_from_slice(&[0xff_0000, 0xff00, 0xff]);
-    folder.write("c.dds", dds.map(u32::to_le_bytes).concat());
+    folder.write("c.dds", samples::dds());
 
     let path = folder.write("tri.obj", samples::OBJ);
     for reference in [

@@ -87,7 +87,6 @@ pub const CAMERA_PATH: &str = "<CameraPath version=\"1\" interpolation=\"cubic\"
 <KeyFrame time=\"0\"><Position>0 2 10</Position><Look>0 0 -1</Look><Up>0 1 0</Up></KeyFrame>\n\
 <KeyFrame time=\"2\"><Position>9 3.5 0</Position><Look>-1 0 0</Look><Up>0 1 0</Up></KeyFrame>\n</CameraPath>\n";
 
-#[allow(dead_code)]
 pub const POINTS: &str = "x y z\n0 0 0\n4.5 0 1\n6 0 -3\n";
 
 /// The tip is moved by a morph target, which is sparse; the positions are normalised 16-bit integers with a stride.
@@ -154,4 +153,13 @@ pub fn models() -> Vec<(&'static str, Vec<u8>)> {
         ("tri.gltf", gltf().into()),
         ("tri.glb", quaternia::formats::encode_glb(&from_x).bytes),
     ]
+}
+
+/// One pixel of (200, 100, 50), uncompressed.
+pub fn dds() -> Vec<u8> {
+    let mut words = [0_u32; 33];
+    (words[0], words[3], words[4], words[20], words[22], words[32]) =
+        (u32::from_le_bytes(*b"DDS "), 1, 1, 0x40, 32, 0x00c8_6432);
+    words[23..26].copy_from_slice(&[0xff_0000, 0xff00, 0xff]);
+    words.map(u32::to_le_bytes).concat()
 }

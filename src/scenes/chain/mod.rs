@@ -121,8 +121,8 @@ impl Scene for Chain {
 
     fn home(&self) -> CameraRig {
         let distance = if self.build.preset == Preset::Handle { 0.5 } else { 1.0 };
-        let target = Vec3::new(0.0, 1.3, 0.0);
-        CameraRig::orbiting(target + Vec3::new(1.1, 0.75, 4.3) * distance, target)
+        let target = Vec3::Y * 1.3;
+        CameraRig::orbiting(target + Vec3::new(1.3, 0.7, 3.8) * distance, target)
     }
 
     fn draw(&mut self, time: f64, frame: &mut Frame) {

@@ -100,7 +100,7 @@ impl Scene for Reach {
     }
 
     fn home(&self) -> CameraRig {
-        CameraRig::orbiting(Vec3::new(-2.3, 1.9, 3.9), Vec3::new(0.05, 0.9, 0.0))
+        CameraRig::orbiting(Vec3::new(0.9, 1.75, 4.1), Vec3::new(0.0, 0.95, 0.0))
     }
 
     fn draw(&mut self, time: f64, frame: &mut Frame) {
@@ -113,7 +113,7 @@ impl Scene for Reach {
         }
 
         let color = YELLOW.lerp(Vec3::new(0.15, 1.0, 0.55), state.touch());
-        frame.glow(state.target, 0.22, color * 1.6);
+        frame.glow(state.target, 0.16, color);
         frame.dot(state.target, Pen::new(color.lerp(Vec3::ONE, 0.4), if self.picking { 18.0 } else { 12.0 }).on_top());
         frame.line(state.target, state.target.with_y(0.0), Pen::new(color, 1.2).faded(0.4));
         frame.circle(state.target.with_y(0.0), Vec3::Y, 0.09, Pen::new(color, 2.0));

@@ -22,8 +22,10 @@ pub struct Props {
 
 impl Props {
     pub fn open(opening: &mut Opening) -> Result<Self> {
-        let model = opening.own_model()?.map_or_else(|| assets::CRAFT.model(), Ok)?;
-        let craft = Actor::new(model, opening)?.fitted(1.5, Anchor::Center);
+        let craft = match opening.own_model()? {
+            Some(model) => Actor::new(model, opening)?.fitted(1.3, Anchor::Center),
+            None => Actor::new(assets::CRAFT.model()?, opening)?.fitted(1.5, Anchor::Origin),
+        };
         Ok(Self { craft, ball: Arc::new(shapes::sphere(1.0, 48)), glass: Arc::new(Material::plain(Vec3::ONE, 1.0)) })
     }
 }
