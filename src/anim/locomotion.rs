@@ -25,6 +25,8 @@ pub struct Footing {
     pub anchors: [Option<Vec3>; 2],
     /// How far each foot is from where the clips put it, in the figure's space.
     slips: [Vec3; 2],
+    /// How far the hips are lowered.
+    crouch: f32,
 }
 
 impl Footing {
@@ -40,6 +42,7 @@ impl Footing {
             speed: self.speed + (next.speed - self.speed) * t,
             phase: self.phase + (next.phase - self.phase) * f64::from(t),
             anchors: self.anchors,
+            crouch: self.crouch + (next.crouch - self.crouch) * t,
             slips: [0, 1].map(|foot| self.slips[foot].lerp(next.slips[foot], t)),
         }
     }
@@ -128,7 +131,25 @@ impl Locomotion {
                 footing.slips[foot] *= (1.0 - since_strike) / (1.0 - since_strike + cycles).max(f32::MIN_POSITIVE);
             }
         }
+        // The hips come down as far as a leg would otherwise fall short.
+        let shortfall = |leg: TwoBone| {
+            let [hip, knee, ankle] = [leg.root, leg.middle, leg.end].map(|joint| joints[joint].translation);
+            let length = (0.995 * (hip.distance(knee) + knee.distance(ankle))).max(hip.distance(ankle));
+            let height = (length * length - (leg.target - hip).xz().length_squared()).max(0.0).sqrt();
+            (hip.y - leg.target.y - height).min(0.07 * length)
+        };
+        let needed = self.legs(&footing, &joints).map(shortfall).fold(0.0, f32::max);
+        footing.crouch += (needed - footing.crouch) * seconds / (BLEND_LAG + seconds);
         footing
+    }
+
+    /// Each leg, aimed at where its foot should be.
+    fn legs(&self, footing: &Footing, joints: &[Transform]) -> impl Iterator<Item = TwoBone> {
+        let is_bent = footing.crouch > 0.0 || footing.slips != [Vec3::ZERO; 2];
+        self.feet.into_iter().flatten().zip(footing.slips).filter(move |_| is_bent).filter_map(|(end, slip)| {
+            let mut above = self.skeleton.ancestry(end).skip(1);
+            Some(TwoBone { middle: above.next()?, root: above.next()?, end, target: joints[end].translation + slip, pole: Vec3::ZERO })
+        })
     }
 
     /// The blended clips alone.
@@ -153,25 +174,9 @@ impl Locomotion {
     pub fn pose(&self, footing: &Footing, time: f64) -> Pose {
         let (skeleton, mut pose) = (&self.skeleton, self.clip_pose(footing, time));
         let joints = skeleton.model_transforms(&pose);
-        let leg = |(end, slip): (usize, Vec3)| match skeleton.ancestry(end).take(3).collect::<Vec<_>>()[..] {
-            [_, middle, root] if slip != Vec3::ZERO => {
-                Some(TwoBone { root, middle, end, target: joints[end].translation + slip, pole: Vec3::ZERO })
-            }
-            _ => None,
-        };
-        let legs: Vec<TwoBone> = self.feet.into_iter().flatten().zip(footing.slips).filter_map(leg).collect();
-
-        // The hips come down as far as a leg would otherwise fall short.
-        let shortfall = |leg: &TwoBone| {
-            let [hip, knee, ankle] = [leg.root, leg.middle, leg.end].map(|joint| joints[joint].translation);
-            let length = (0.995 * (hip.distance(knee) + knee.distance(ankle))).max(hip.distance(ankle));
-            let height = (length * length - (leg.target - hip).xz().length_squared()).max(0.0).sqrt();
-            (hip.y - leg.target.y - height).min(0.05 * length)
-        };
-        let drop = legs.iter().map(shortfall).fold(0.0, f32::max);
         let roots = pose.joints.iter_mut().zip(skeleton.joints()).filter(|(_, joint)| joint.parent.is_none());
-        roots.for_each(|(root, _)| root.translation.y -= drop);
-        for leg in legs {
+        roots.for_each(|(root, _)| root.translation.y -= footing.crouch);
+        for leg in self.legs(footing, &joints) {
             leg.solve(skeleton, &mut pose);
             let turned = skeleton.model_transforms(&pose)[leg.end].rotation;
             turn_joint(skeleton, &mut pose, leg.end, joints[leg.end].rotation * turned.conjugate());

@@ -122,7 +122,15 @@ fn every_model_opens_and_draws() {
                 image.read().unwrap() != backdrop
             },
         );
-        assert!(shows || model.parts.is_empty(), "{path:?}");
+        // A few files hold only nodes, or only faces with no area.
+        let is_flat = |mesh: &Mesh| {
+            let has_no_area = |corners: &[u32]| {
+                let [a, b, c] = [0, 1, 2].map(|corner| mesh.positions[corners[corner] as usize]);
+                (b - a).cross(c - a) == Vec3::ZERO
+            };
+            mesh.triangle_count() > 0 && mesh.indices.chunks(3).all(has_no_area)
+        };
+        assert_ne!(shows, model.parts.iter().all(|part| is_flat(&part.mesh)), "{path:?}");
     }
 }
 

@@ -58,7 +58,7 @@ struct City {
 
 enum World {
     Generated(Skyline),
-    Own(Actor),
+    Own(Box<Actor>),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -96,7 +96,7 @@ impl City {
             Some(path) => {
                 let plain = Opening::new(Default::default(), Default::default());
                 let world = Actor::new(opening.read_model(&path)?.into(), &plain)?;
-                World::Own(if is_built_in_route { fit_under(world, points.iter().copied().collect()) } else { world })
+                World::Own(Box::new(if is_built_in_route { fit_under(world, points.iter().copied().collect()) } else { world }))
             }
             None => World::Generated(Skyline::around(flight.path(), car.bounds())),
         };
