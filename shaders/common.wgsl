@@ -66,10 +66,21 @@ fn tone_map(light: vec3f) -> vec3f {
     return saturate(x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14));
 }
 
-// Noise of about one 8-bit step, which hides the bands in slow gradients.
-fn dither(color: vec3f, pixel: vec2f) -> vec3f {
+// The sRGB curve, fitted to within half an 8-bit step with one square root: a software adapter's `pow` is slow.
+fn encode_srgb(color: vec3f) -> vec3f {
+    let curve = 1.23588 * sqrt(max(color - 0.0013, vec3f(0.0))) + color * (-0.27982 + 0.05762 * color) - 0.01199;
+    return select(curve, 12.92 * color, color < vec3f(0.0031308));
+}
+
+// Tone-maps and encodes light, with noise of one 8-bit step that hides the bands in slow gradients.
+fn display(light: vec3f, pixel: vec2f) -> vec3f {
     let noise = fract(dot(pixel, vec2f(0.7548777, 0.5698403))) - 0.5;
-    return color + noise * 0.008 * sqrt(color);
+    return encode_srgb(tone_map(light)) + noise / 255.0;
+}
+
+// Encoded colours blend darker than light does, so a faint overlay takes a little more weight.
+fn overlay_alpha(alpha: f32) -> f32 {
+    return alpha * (1.0 + 0.6 * (1.0 - alpha));
 }
 
 // From the light that leaves a surface to the colour of its pixel.
@@ -78,7 +89,7 @@ fn finish(light: vec3f, position: vec3f, pixel: vec2f) -> vec3f {
     let fog = 1.0 - clearness(position);
     // Thin fog is lit by the whole sky; only deep fog takes on the glow behind it.
     let haze = mix(0.6 * globals.zenith + 0.4 * globals.horizon, sky_color(ray), fog);
-    return dither(tone_map(mix(light, haze, fog)), pixel);
+    return display(mix(light, haze, fog), pixel);
 }
 
 // How much of a pixel's footprint is covered by stripes `width` wide, centred on the whole numbers.

@@ -1,4 +1,4 @@
-// Lines, dots and glows: each is a quad that faces the camera. Their alpha is premultiplied.
+// Lines, dots and glows: each is a quad that faces the camera. A line's alpha is premultiplied.
 
 struct Mark {
     @builtin(vertex_index) index: u32,
@@ -43,7 +43,8 @@ fn place_line(mark: Mark) -> MarkFragment {
     // A little nearer than it is, so that a line on a surface wins the depth test.
     clip = vec4f(clip.xy + shift * clip.w, clip.z * 1.004, clip.w);
     let offset = reach + vec2f(side.x * length(span) / 2.0, 0.0);
-    return MarkFragment(clip, vec3f(offset, 1.0) * clip.w, vec2f(length(span) / 2.0, radius), mark.color);
+    let color = vec4f(encode_srgb(saturate(mark.color.rgb)), overlay_alpha(mark.color.a));
+    return MarkFragment(clip, vec3f(offset, 1.0) * clip.w, vec2f(length(span) / 2.0, radius), color);
 }
 
 @fragment
@@ -71,5 +72,7 @@ fn place_glow(mark: Mark) -> MarkFragment {
 fn shade_glow(fragment: MarkFragment) -> @location(0) vec4f {
     let squared = dot(fragment.offset.xy, fragment.offset.xy);
     let fade = saturate(1.0 - squared);
-    return vec4f(fragment.color.rgb * fade * fade / (1.0 + 24.0 * squared), 0.0);
+    let light = saturate(fragment.color.rgb * fade * fade / (1.0 + 24.0 * squared));
+    // Screened over encoded colours, this curve comes close to adding the light.
+    return vec4f(0.5 * (light + sqrt(light)), 0.0);
 }

@@ -173,7 +173,7 @@ fn shade_material(fragment: Fragment, @builtin(front_facing) front: bool) -> @lo
         if GHOST {
             let outline = 1.0 - abs(dot(surface.normal, normalize(globals.eye - fragment.position)));
             light += color.rgb * (1.0 - color.a) * 0.25;
-            color.a += 1.6 * color.a * (1.0 - color.a) * outline * outline;
+            color.a = overlay_alpha(saturate(color.a + 1.6 * color.a * (1.0 - color.a) * outline * outline));
         }
     }
     if MASKED {
@@ -192,7 +192,7 @@ fn shade_weights(fragment: Fragment, @builtin(front_facing) front: bool) -> @loc
     color = mix(color, vec3f(0.95, 0.2, 0.03), saturate(weight * 2.5 - 0.625));
     color = mix(color, vec3f(1.0, 0.85, 0.1), saturate(weight * 2.857 - 1.857));
     let facing = abs(dot(visible_normal(fragment, front), normalize(globals.eye - fragment.position)));
-    return vec4f(color * (0.35 + 0.65 * facing), 1.0);
+    return vec4f(encode_srgb(color * (0.35 + 0.65 * facing)), 1.0);
 }
 
 @fragment

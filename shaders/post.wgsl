@@ -1,7 +1,8 @@
 // Bloom, and the copy of the finished picture to its target.
 
 override BLOOM: bool;
-override ENCODE_SRGB: bool;
+// The target encodes what it is given, and the picture is encoded already.
+override DECODE_SRGB: bool;
 
 @group(0) @binding(0) var source: texture_2d<f32>;
 @group(0) @binding(1) var bloom: texture_2d<f32>;
@@ -27,7 +28,9 @@ fn tap(uv: vec2f) -> vec3f {
 // The picture is already tone-mapped, so the brightest parts are stretched back towards the light that they stood for.
 @fragment
 fn extract(fragment: Fragment) -> @location(0) vec4f {
-    let color = tap(fragment.uv);
+    let encoded = tap(fragment.uv);
+    // A square is near enough to the sRGB curve for a blur.
+    let color = encoded * encoded;
     let peak = max(color.r, max(color.g, color.b));
     return vec4f(color * smoothstep(0.25, 1.0, peak) / (1.4 - peak), 1.0);
 }
@@ -44,10 +47,10 @@ fn present(fragment: Fragment) -> @location(0) vec4f {
     var color = tap(fragment.uv);
     if BLOOM {
         let spill = textureSampleLevel(bloom, smooth_sampler, fragment.uv, 0.0).rgb * strength.x;
-        color += (1.0 - color) * spill / (1.0 + spill);
+        color = sqrt((color * color + spill) / (1.0 + spill));
     }
-    if ENCODE_SRGB {
-        color = select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, 12.92 * color, color < vec3f(0.0031308));
+        if DECODE_SRGB {
+        color = select(pow((color + 0.055) / 1.055, vec3f(2.4)), color / 12.92, color < vec3f(0.04045));
     }
-    return vec4f(color, 1.0);
+return vec4f(color, 1.0);
 }

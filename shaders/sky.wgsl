@@ -58,5 +58,5 @@ fn shade_sky(fragment: SkyFragment) -> @location(0) vec4f {
     if SKY_DETAIL {
         color = mix(color, with_weather(color, ray), globals.sky_detail);
     }
-    return vec4f(dither(tone_map(color), fragment.pixel.xy), 1.0);
+    return vec4f(display(color, fragment.pixel.xy), 1.0);
 }

@@ -17,7 +17,7 @@ impl Offscreen {
     /// A picture of this many pixels.
     pub fn new(gpu: &Gpu, size: UVec2) -> Result<Self, RenderError> {
         gpu.check_size(size)?;
-        let texture = targets::texture(gpu, size, wgpu::TextureFormat::Rgba8Unorm, 1, wgpu::TextureUsages::COPY_SRC);
+        let texture = targets::texture(gpu, size, targets::COLOR_FORMAT, 1, wgpu::TextureUsages::COPY_SRC);
         gpu.check()?;
         Ok(Self { gpu: gpu.clone(), view: texture.create_view(&Default::default()), texture })
     }

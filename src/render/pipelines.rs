@@ -30,6 +30,11 @@ const INFLUENCES: [&[VertexAttribute]; 2] =
     [&vertex_attr_array![9 => Uint32x4, 10 => Float32x4], &vertex_attr_array![11 => Uint32x4, 12 => Float32x4]];
 const MARK: &[VertexAttribute] = &vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4];
 
+const SCREEN: BlendState = BlendState {
+    color: wgpu::BlendComponent { dst_factor: wgpu::BlendFactor::OneMinusSrc, ..wgpu::BlendComponent::REPLACE },
+    alpha: wgpu::BlendComponent::OVER,
+};
+
 pub(super) const READBACK_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
 pub(super) const UNIFORM: BindingType = buffer(wgpu::BufferBindingType::Uniform);
 const STORAGE: BindingType = buffer(wgpu::BufferBindingType::Storage { read_only: true });
@@ -296,7 +301,11 @@ impl Pipelines {
             ],
             buffers: if is_sky { &[] } else { &[(VertexStepMode::Instance, MARK)] },
             primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
-            color: Some(color_state((!is_sky).then_some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))),
+            color: Some(color_state(match effect {
+                Effect::Sky { .. } => None,
+                Effect::Glows => Some(SCREEN),
+                Effect::Lines | Effect::LinesOnTop => Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            })),
             depth: Some(depth_state(false, compare)),
             samples: self.quality.samples(),
         };

@@ -102,7 +102,7 @@ impl Post {
                 layouts: &[&self.layout],
                 vertex: "cover",
                 fragment: Some(fragment),
-                constants: &[("BLOOM", bloom.into()), ("ENCODE_SRGB", (!format.is_srgb()).into())],
+                constants: &[("BLOOM", bloom.into()), ("DECODE_SRGB", format.is_srgb().into())],
                 buffers: &[],
                 primitive: wgpu::PrimitiveState::default(),
                 color: Some(wgpu::ColorTargetState { blend, ..format.into() }),

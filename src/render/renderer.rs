@@ -11,7 +11,7 @@ use super::pipelines::{Effect, MeshVariant, Pipelines, Purpose};
 use super::post::Post;
 use super::resources::Resources;
 use super::streams::{Eye, FrameBindings, Stream};
-use super::targets::{self, DEPTH_FORMAT, SceneTargets};
+use super::targets::{self, COLOR_FORMAT, DEPTH_FORMAT, SceneTargets};
 use super::{Frame, Gpu, Instance, RenderError, Style};
 
 /// How much work goes into a picture.
@@ -55,6 +55,11 @@ impl<'a> Target<'a> {
     pub(crate) fn whole(view: &'a wgpu::TextureView) -> Self {
         let size = UVec2::new(view.texture().width(), view.texture().height());
         Self { view, origin: UVec2::ZERO, size, line_scale: (size.y as f32 / 720.0).max(0.6), resolution: 1.0 }
+    }
+
+    /// Whether the scene can be drawn straight into it, with no copy.
+    fn takes_scene_as_it_is(&self) -> bool {
+        self.resolution == 1.0 && self.size == Self::whole(self.view).size && self.view.texture().format() == COLOR_FORMAT
     }
 }
 
@@ -153,10 +158,14 @@ impl Renderer {
             }
         }
         let mut scene = self.take_scene_targets(size);
-        self.draw_scene(&mut scene.begin(&mut encoder), frame, &runs)?;
-        let bloom = if self.quality.detailed { frame.environment.bloom } else { 0.0 };
-        self.stats.draw_calls += self.post.run(&mut encoder, &mut scene, bloom, target);
-        self.scene_targets.push(scene);
+                let bloom = if self.quality.detailed { frame.environment.bloom } else { 0.0 };
+        if bloom <= 0.0 && target.takes_scene_as_it_is() {
+            self.draw_scene(&mut scene.begin(&mut encoder, target.view), frame, &runs)?;
+        } else {
+            self.draw_scene(&mut scene.begin(&mut encoder, &scene.color), frame, &runs)?;
+            self.stats.draw_calls += self.post.run(&mut encoder, &mut scene, bloom, target);
+        }
+self.scene_targets.push(scene);
 
         self.gpu.queue.submit([encoder.finish()]);
         self.gpu.check()?;

@@ -5,8 +5,9 @@ use wgpu::{TextureFormat, TextureUsages};
 
 use super::Gpu;
 
-/// Shaders tone-map and the format encodes to sRGB, so MSAA and blending work on linear, displayable values.
-pub(super) const COLOR_FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
+/// Shaders light in linear values, then tone-map and encode to sRGB themselves. An sRGB format would do that again for
+/// every sample, which on a software adapter is a third of a frame.
+pub(super) const COLOR_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 
 pub(super) fn texture(
@@ -83,13 +84,14 @@ impl SceneTargets {
         }
     }
 
-    pub fn begin<'a>(&self, encoder: &'a mut wgpu::CommandEncoder) -> wgpu::RenderPass<'a> {
+    /// Starts the pass whose picture ends up in `output`.
+    pub fn begin<'a>(&self, encoder: &'a mut wgpu::CommandEncoder, output: &wgpu::TextureView) -> wgpu::RenderPass<'a> {
         let mut color = color_attachment(
-            self.multisampled.as_ref().unwrap_or(&self.color),
+            self.multisampled.as_ref().unwrap_or(output),
             wgpu::LoadOp::Clear(wgpu::Color::BLACK),
         );
         if self.multisampled.is_some() {
-            (color.resolve_target, color.ops.store) = (Some(&self.color), wgpu::StoreOp::Discard);
+            (color.resolve_target, color.ops.store) = (Some(output), wgpu::StoreOp::Discard);
         }
         begin_pass(encoder, Some(color), Some(&self.depth))
     }
