@@ -31,17 +31,25 @@ fn sunlit(position: vec3f, normal: vec3f) -> f32 {
     // Looking the map up a little off the surface keeps it from shadowing itself.
     let lifted = position + normal * globals.shadow_texel * 1.8;
     let clip = (globals.shadow_projection * vec4f(lifted, 1.0)).xyz;
-    if max(abs(clip.x), abs(clip.y)) >= 1.0 {
-        return 1.0;
-    }
+        let outside = max(abs(clip.x), abs(clip.y)) >= 1.0;
     let at = vec3f(clip.xy * vec2f(0.5, -0.5) + 0.5, max(clip.z + 2e-4, 0.0));
     if !DETAILED {
-        return shadow_tap(at, vec2f(0.0));
+        return select(shadow_tap(at, vec2f(0.0)), 1.0, outside);
     }
     // Each tap compares and blends four texels, so a turned square of them spreads over about four by four.
-    let step = vec2f(1.1, 0.45) / f32(textureDimensions(shadow_map).x);
-    let across = vec2f(-step.y, step.x);
-    return (shadow_tap(at, step) + shadow_tap(at, -step) + shadow_tap(at, across) + shadow_tap(at, -across)) / 4.0;
+    var offset = vec2f(1.1, 0.45) / f32(textureDimensions(shadow_map).x);
+    var lit = 0.0;
+    var taps = 0;
+    // A software adapter runs both sides of an `if`, but does leave a loop early.
+    loop {
+        lit += shadow_tap(at, offset);
+        offset = vec2f(-offset.y, offset.x);
+        taps++;
+        continuing {
+            break if outside || taps == 4;
+        }
+    }
+    return select(lit / 4.0, 1.0, outside);
 }
 
 fn soft_light(normal: vec3f) -> vec3f {
