@@ -17,6 +17,12 @@
 
 pub use glam;
 
+/// Runs the examples in the manual as tests.
+#[cfg(all(doctest, feature = "formats"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 pub mod anim;
 pub mod curve;
 #[cfg(feature = "formats")]

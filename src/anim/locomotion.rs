@@ -148,7 +148,13 @@ impl Locomotion {
         let is_bent = footing.crouch > 0.0 || footing.slips != [Vec3::ZERO; 2];
         self.feet.into_iter().flatten().zip(footing.slips).filter(move |_| is_bent).filter_map(|(end, slip)| {
             let mut above = self.skeleton.ancestry(end).skip(1);
-            Some(TwoBone { middle: above.next()?, root: above.next()?, end, target: joints[end].translation + slip, pole: Vec3::ZERO })
+            Some(TwoBone {
+                middle: above.next()?,
+                root: above.next()?,
+                end,
+                target: joints[end].translation + slip,
+                pole: Vec3::ZERO,
+            })
         })
     }
 

@@ -71,6 +71,8 @@ struct Running {
     last_frame: Option<Instant>,
     last_loss: Option<Instant>,
     occluded: bool,
+    /// The scale factor that the last event gave.
+    announced_scale: Option<f64>,
     title: String,
     frames: u64,
 }
@@ -90,6 +92,7 @@ impl ApplicationHandler for App {
                         last_frame: None,
                         last_loss: None,
                         occluded: false,
+                        announced_scale: None,
                         title,
                         frames: 0,
                     });
@@ -111,6 +114,7 @@ impl ApplicationHandler for App {
             WindowEvent::CloseRequested => self.shell.ask_to_quit(),
             WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::Occluded(occluded) => running.occluded = occluded,
+            WindowEvent::ScaleFactorChanged { scale_factor, .. } => running.announced_scale = Some(scale_factor),
             _ => {}
         }
         if let Some(screen) = &mut running.screen {
@@ -176,6 +180,8 @@ impl Running {
             Some(screen) => screen,
             none => none.insert(Screen::new(event_loop, &self.window)?),
         };
+        // On X11 the window keeps reporting its old scale factor after the desktop's has changed.
+        screen.correct_scale(self.announced_scale.map_or(1.0, |scale| scale / self.window.scale_factor()) as f32);
         shell.attach_gpu(&screen.gpu);
         self.frames += 1;
         rehearse_fault(screen, self.frames);

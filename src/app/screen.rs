@@ -22,6 +22,7 @@ pub struct Screen {
     surface: Option<wgpu::Surface<'static>>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
+    scale_correction: f32,
 }
 
 impl Screen {
@@ -61,6 +62,7 @@ impl Screen {
             surface: Some(surface),
             config,
             is_configured: false,
+            scale_correction: 1.0,
         })
     }
 
@@ -90,6 +92,15 @@ impl Screen {
         }
         self.gpu.check()?;
         Ok(None)
+    }
+
+    /// Scales the panels by this much more than the window says, on top of the user's own zoom.
+    pub fn correct_scale(&mut self, correction: f32) {
+        if correction != self.scale_correction {
+            let context = self.egui.egui_ctx();
+            context.set_zoom_factor(context.zoom_factor() * correction / self.scale_correction);
+            self.scale_correction = correction;
+        }
     }
 
     pub fn lose_surface(&mut self) {

@@ -59,7 +59,9 @@ impl<'a> Target<'a> {
 
     /// Whether the scene can be drawn straight into it, with no copy.
     fn takes_scene_as_it_is(&self) -> bool {
-        self.resolution == 1.0 && self.size == Self::whole(self.view).size && self.view.texture().format() == COLOR_FORMAT
+        self.resolution == 1.0
+            && self.size == Self::whole(self.view).size
+            && self.view.texture().format() == COLOR_FORMAT
     }
 }
 
@@ -158,14 +160,14 @@ impl Renderer {
             }
         }
         let mut scene = self.take_scene_targets(size);
-                let bloom = if self.quality.detailed { frame.environment.bloom } else { 0.0 };
+        let bloom = if self.quality.detailed { frame.environment.bloom } else { 0.0 };
         if bloom <= 0.0 && target.takes_scene_as_it_is() {
             self.draw_scene(&mut scene.begin(&mut encoder, target.view), frame, &runs)?;
         } else {
             self.draw_scene(&mut scene.begin(&mut encoder, &scene.color), frame, &runs)?;
             self.stats.draw_calls += self.post.run(&mut encoder, &mut scene, bloom, target);
         }
-self.scene_targets.push(scene);
+        self.scene_targets.push(scene);
 
         self.gpu.queue.submit([encoder.finish()]);
         self.gpu.check()?;

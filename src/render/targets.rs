@@ -86,10 +86,8 @@ impl SceneTargets {
 
     /// Starts the pass whose picture ends up in `output`.
     pub fn begin<'a>(&self, encoder: &'a mut wgpu::CommandEncoder, output: &wgpu::TextureView) -> wgpu::RenderPass<'a> {
-        let mut color = color_attachment(
-            self.multisampled.as_ref().unwrap_or(output),
-            wgpu::LoadOp::Clear(wgpu::Color::BLACK),
-        );
+        let mut color =
+            color_attachment(self.multisampled.as_ref().unwrap_or(output), wgpu::LoadOp::Clear(wgpu::Color::BLACK));
         if self.multisampled.is_some() {
             (color.resolve_target, color.ops.store) = (Some(output), wgpu::StoreOp::Discard);
         }

@@ -96,7 +96,11 @@ impl City {
             Some(path) => {
                 let plain = Opening::new(Default::default(), Default::default());
                 let world = Actor::new(opening.read_model(&path)?.into(), &plain)?;
-                World::Own(Box::new(if is_built_in_route { fit_under(world, points.iter().copied().collect()) } else { world }))
+                World::Own(Box::new(if is_built_in_route {
+                    fit_under(world, points.iter().copied().collect())
+                } else {
+                    world
+                }))
             }
             None => World::Generated(Skyline::around(flight.path(), car.bounds())),
         };
