@@ -206,6 +206,7 @@ impl Running {
 
         let texture = screen.acquire();
         let view = texture.iter().flatten().next().map(|texture| texture.texture.create_view(&Default::default()));
+        view.iter().for_each(|view| screen.clear(view));
         self.renderer.take_if(|renderer| renderer.quality() != shell.quality());
         let renderer = self.renderer.get_or_insert_with(|| Renderer::new(&screen.gpu, shell.quality()));
         let drawn = view.iter().flat_map(|view| shell.views().map(move |shown| (view, shown))).try_for_each(

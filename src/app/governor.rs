@@ -1,8 +1,8 @@
 //! Keeps a window that the CPU draws usable, by drawing the 3D view with fewer pixels when frames are slow.
 
 const RESOLUTIONS: [f32; 6] = [1.0, 0.85, 0.7, 0.58, 0.48, 0.35];
-/// Seconds. A frame that takes longer is below 15 a second, with a little to spare.
-const SLOW: f32 = 1.0 / 17.0;
+/// Seconds.
+const SLOW: f32 = 1.0 / 15.0;
 /// Frames to judge by. The median of them ignores a hitch.
 const WINDOW: usize = 5;
 

@@ -1,6 +1,6 @@
 //! Draws egui's output over what a target already holds.
 
-use crate::render::Gpu;
+use crate::render::{Gpu, begin_pass, color_attachment};
 
 pub struct Painter {
     gpu: Gpu,
@@ -25,11 +25,7 @@ impl Painter {
             let screen = egui_wgpu::ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point };
             let mut encoder = device.create_command_encoder(&Default::default());
             let uploads = self.renderer.update_buffers(device, queue, &mut encoder, &meshes, &screen);
-            let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
-            let color_attachments =
-                &[Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })];
-            let pass =
-                encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
+            let pass = begin_pass(&mut encoder, Some(color_attachment(view, wgpu::LoadOp::Load)), None);
             self.renderer.render(&mut pass.forget_lifetime(), &meshes, &screen);
             queue.submit(uploads.into_iter().chain([encoder.finish()]));
         }

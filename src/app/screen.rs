@@ -9,7 +9,7 @@ use winit::window::Window;
 
 use super::painter::Painter;
 use super::theme;
-use crate::render::{Gpu, RenderError};
+use crate::render::{Gpu, RenderError, begin_pass, color_attachment};
 
 pub struct Screen {
     pub gpu: Gpu,
@@ -50,8 +50,10 @@ impl Screen {
         config.present_mode = wgpu::PresentMode::AutoVsync;
 
         let (scale, largest) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
-        let egui =
-            egui_winit::State::new(theme::context(), egui::ViewportId::ROOT, window, Some(scale), None, Some(largest));
+        // Clearing the surface to the panels' colour costs a software adapter far less than painting them.
+        let context = theme::context();
+        context.global_style_mut(|style| style.visuals.panel_fill = egui::Color32::TRANSPARENT);
+        let egui = egui_winit::State::new(context, egui::ViewportId::ROOT, window, Some(scale), None, Some(largest));
         let painter = Painter::new(&gpu, config.format);
         Ok(Self {
             gpu,
@@ -92,6 +94,23 @@ impl Screen {
         }
         self.gpu.check()?;
         Ok(None)
+    }
+
+    /// Fills a surface texture with the panels' colour.
+    pub fn clear(&self, view: &wgpu::TextureView) {
+        let [r, g, b, a] = if self.config.format.is_srgb() {
+            egui::Rgba::from(theme::PANEL).to_array()
+        } else {
+            theme::PANEL.to_normalized_gamma_f32()
+        }
+        .map(f64::from);
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        drop(begin_pass(
+            &mut encoder,
+            Some(color_attachment(view, wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }))),
+            None,
+        ));
+        self.gpu.queue.submit([encoder.finish()]);
     }
 
     /// Scales the panels by this much more than the window says, on top of the user's own zoom.

@@ -41,3 +41,5 @@ pub use gpu::{Gpu, RenderError};
 pub use marks::{Label, Pen};
 pub use offscreen::Offscreen;
 pub use renderer::{Quality, RenderStats, Renderer, Target};
+#[cfg(feature = "app")]
+pub(crate) use targets::{begin_pass, color_attachment};

@@ -34,7 +34,7 @@ pub(super) fn sampled(gpu: &Gpu, size: UVec2, format: TextureFormat) -> wgpu::Te
     texture(gpu, size, format, 1, TextureUsages::TEXTURE_BINDING).create_view(&Default::default())
 }
 
-pub(super) fn color_attachment(
+pub(crate) fn color_attachment(
     view: &wgpu::TextureView,
     load: wgpu::LoadOp<wgpu::Color>,
 ) -> wgpu::RenderPassColorAttachment<'_> {
@@ -43,7 +43,7 @@ pub(super) fn color_attachment(
 }
 
 /// Starts a pass. Depth is reversed, so it clears to 0.
-pub(super) fn begin_pass<'a>(
+pub(crate) fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     color: Option<wgpu::RenderPassColorAttachment>,
     depth: Option<&wgpu::TextureView>,

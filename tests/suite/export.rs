@@ -80,3 +80,16 @@ fn an_interrupted_export_leaves_the_old_film_and_nothing_else() {
     assert!(String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap().contains("cancelled"));
     assert_eq!((folder.list(), folder.read("out.gif")), (vec!["out.gif".to_owned()], "old".to_owned()));
 }
+
+#[test]
+fn a_gif_stores_only_what_moves_and_ends_on_the_right_picture() {
+    let folder = Folder::new();
+    for (output, time) in [("first.gif", "--to 0"), ("all.gif", "--to 1 --rate 10"), ("last.png", "--time 1")] {
+        folder.run(&format!("render skull -o {output} {time} --size 192x108")).succeeds();
+    }
+    let [first, all] = ["first.gif", "all.gif"].map(|name| std::fs::read(folder.path(name)).unwrap());
+    assert!(all.len() < 4 * first.len(), "11 frames take {} bytes, and one takes {}", all.len(), first.len());
+    let frames = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(all)).unwrap().into_frames();
+    let last = image::DynamicImage::from(frames.last().unwrap().unwrap().into_buffer()).into_rgb8();
+    assert!(crate::pictures::look_alike(&last, &image::open(folder.path("last.png")).unwrap().into_rgb8()));
+}

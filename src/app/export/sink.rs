@@ -15,6 +15,7 @@ use crate::scenes::WrongCall;
 
 /// GIF counts hundredths of a second, and viewers slow down any frame shorter than two.
 const FASTEST_GIF: f64 = 50.0;
+const GIF_LESSON_BYTES: usize = 200_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FilmFormat {
@@ -64,7 +65,8 @@ pub struct Sink {
 
 enum Kind {
     Frames,
-    Gif(gif::Encoder<BufWriter<File>>, PendingFile),
+    /// With the last frame's pixels.
+    Gif(gif::Encoder<BufWriter<File>>, PendingFile, Vec<u8>),
     Mp4(Ffmpeg, PendingFile),
 }
 
@@ -88,7 +90,7 @@ impl Sink {
                     &[],
                 )?;
                 encoder.set_repeat(gif::Repeat::Infinite)?;
-                Kind::Gif(encoder, file)
+                Kind::Gif(encoder, file, Vec::new())
             }
             Some(FilmFormat::Mp4) => {
                 let file = pending()?;
@@ -101,9 +103,9 @@ impl Sink {
     pub fn push(&mut self, index: u64, image: &RgbaImage) -> Result<()> {
         match &mut self.kind {
             Kind::Frames => write_picture(&FilmFormat::frame_path(&self.output, index).unwrap_or_default(), image),
-            Kind::Gif(encoder, _) => {
-                let mut frame =
-                    gif::Frame::from_rgba_speed(image.width() as u16, image.height() as u16, &mut image.to_vec(), 10);
+            Kind::Gif(encoder, _, last) => {
+                let mut frame = gif_frame(image, last);
+                last.clone_from(image.as_raw());
                 // Rounding each frame's start, not its length, keeps the whole in time.
                 let start = |index: u64| (100.0 * index as f64 / self.rate).round();
                 frame.delay = (start(index + 1) - start(index)) as u16;
@@ -116,11 +118,30 @@ impl Sink {
     pub fn finish(self) -> Result<()> {
         let finish = || match self.kind {
             Kind::Frames => anyhow::Ok(()),
-            Kind::Gif(encoder, file) => Ok(encoder.into_inner()?.flush().and_then(|()| file.finish())?),
+            Kind::Gif(encoder, file, _) => Ok(encoder.into_inner()?.flush().and_then(|()| file.finish())?),
             Kind::Mp4(mut ffmpeg, file) => ffmpeg.finish().and_then(|()| Ok(file.finish()?)),
         };
         finish().with_context(|| cannot_write(&self.output))
     }
+}
+
+/// The pixels that differ from `last`, in colours chosen for them alone. The rest are transparent, so a still backdrop
+/// is stored once.
+fn gif_frame(image: &RgbaImage, last: &[u8]) -> gif::Frame<'static> {
+    const TRANSPARENT: u8 = 255;
+    let changes = || {
+        image.chunks_exact(4).enumerate().map(|(at, new)| (last.get(4 * at..4 * at + 4) != Some(new)).then_some(new))
+    };
+    let changed: Vec<u8> = changes().flatten().flatten().copied().collect();
+    // The quantiser learns, so it needs some thousands of pixels even if few have changed.
+    let lessons = changed.repeat(GIF_LESSON_BYTES.div_ceil(changed.len().max(1)));
+    let stride = (lessons.len() / GIF_LESSON_BYTES).clamp(1, 10) as i32;
+    let colors =
+        color_quant::NeuQuant::new(stride, TRANSPARENT.into(), if lessons.is_empty() { &[0; 4] } else { &lessons });
+    let indices: Vec<u8> =
+        changes().map(|pixel| pixel.map_or(TRANSPARENT, |pixel| colors.index_of(pixel) as u8)).collect();
+    let (width, height) = (image.width() as u16, image.height() as u16);
+    gif::Frame::from_palette_pixels(width, height, indices, colors.color_map_rgb(), Some(TRANSPARENT))
 }
 
 fn cannot_write(output: &Path) -> String {

@@ -175,6 +175,7 @@ impl Shell {
         if self.show_panels {
             self.side_panel(ui);
         }
+        let room = ui.available_rect_before_wrap();
         if let Some(stage) = &mut self.stage {
             self.scrubbing = self.show_panels && timeline::show(ui, stage);
             if self.show_panels {
@@ -184,7 +185,7 @@ impl Shell {
         }
         self.view.set_frugal(!self.quality().detailed);
         self.view.show(ui, self.stage.as_mut(), &self.keyboard, self.export.is_running());
-        self.messages.show(ui.ctx(), self.view.rect, self.loader.as_ref());
+        self.messages.show(ui.ctx(), room, self.loader.as_ref());
         self.export.show_progress(ui.ctx());
         if self.show_help {
             self.show_help = help::show(ui.ctx());

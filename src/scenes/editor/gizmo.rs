@@ -8,15 +8,17 @@ use crate::controls::Pointer;
 use crate::math::Transform;
 use crate::render::{Camera, Frame, Pen};
 
-/// The rings' radius as a share of the distance to the camera, so that the gizmo keeps its size on screen.
-const SIZE: f32 = 0.11;
+/// The rings' radius as a share of half the view's height, so that the gizmo keeps its size on screen with any lens.
+const SIZE: f32 = 0.26;
 const ARROW_LENGTH: f32 = 1.55;
 const GRAB_RADIUS: f32 = 9.0;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Handles {
     MoveAndTurn,
     Turn,
+    /// Rings of this radius in the world.
+    Sphere(f32),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,14 +37,20 @@ pub struct Gizmo {
 }
 
 impl Handles {
+    fn radius(self, center: Vec3, camera: &Camera) -> f32 {
+        match self {
+            Self::Sphere(radius) => radius,
+            _ => SIZE * (camera.vertical_fov / 2.0).tan() * camera.position.distance(center),
+        }
+    }
+
     fn all(self) -> impl Iterator<Item = Handle> {
         (0..3).filter(move |_| self == Self::MoveAndTurn).map(Handle::Arrow).chain((0..3).map(Handle::Ring))
     }
 }
 
 impl Handle {
-    fn points(self, center: Vec3, camera: &Camera) -> impl Iterator<Item = Vec3> + use<> {
-        let radius = SIZE * camera.position.distance(center);
+    fn points(self, center: Vec3, radius: f32) -> impl Iterator<Item = Vec3> {
         (0..=96).map(move |step| match (self, step as f32 / 96.0) {
             (Self::Arrow(axis), t) => center + Vec3::AXES[axis] * radius * (0.2 + (ARROW_LENGTH - 0.2) * t),
             (Self::Ring(axis), t) => {
@@ -54,6 +62,7 @@ impl Handle {
 
 impl Gizmo {
     pub fn draw(&self, frame: &mut Frame, transform: Transform, handles: Handles) {
+        let radius = handles.radius(transform.translation, &frame.camera);
         for handle in handles.all() {
             let (Handle::Arrow(axis) | Handle::Ring(axis)) = handle;
             let pen = if self.hovered == Some(handle) {
@@ -61,10 +70,14 @@ impl Gizmo {
             } else {
                 Pen::new(Pen::AXIS_COLORS[axis], 2.5)
             };
-            let points: Vec<Vec3> = handle.points(transform.translation, &frame.camera).collect();
+            let points: Vec<Vec3> = handle.points(transform.translation, radius).collect();
             match handle {
                 Handle::Arrow(_) => {
                     frame.arrow(points[0], points[points.len() - 1], Pen { width: pen.width + 1.0, ..pen.on_top() })
+                }
+                // Large rings lie over what is being looked at.
+                Handle::Ring(_) if matches!(handles, Handles::Sphere(_)) => {
+                    frame.polyline(points, Pen { width: pen.width - 1.0, ..pen.faded(0.4) })
                 }
                 Handle::Ring(_) => frame.polyline(points, pen.on_top()),
             }
@@ -76,8 +89,9 @@ impl Gizmo {
         let center = transform.translation;
         self.held_at = self.held_at.filter(|_| pointer.held);
         if self.held_at.is_none() {
+            let radius = handles.radius(center, &pointer.camera);
             let hit = handles.all().find_map(|handle| {
-                let points: Vec<Vec3> = handle.points(center, &pointer.camera).collect();
+                let points: Vec<Vec3> = handle.points(center, radius).collect();
                 pointer.nearest(points.iter().copied(), GRAB_RADIUS).map(|index| (handle, points[index]))
             });
             self.hovered = hit.map(|(handle, _)| handle);
@@ -85,8 +99,8 @@ impl Gizmo {
             if let Handle::Ring(axis) = handle {
                 let along =
                     pointer.project(point + Vec3::AXES[axis].cross(point - center) * 0.01)? - pointer.project(point)?;
-                let radius = SIZE * pointer.camera.focal_length(pointer.view_size);
-                self.ring_direction = along.normalize_or(Vec2::X) * radius;
+                let scale = pointer.camera.focal_length(pointer.view_size) / pointer.camera.position.distance(center);
+                self.ring_direction = along.normalize_or(Vec2::X) * radius * scale;
             }
         }
         let moved = pointer.position - self.held_at.replace(pointer.position).unwrap_or(pointer.position);

@@ -108,7 +108,7 @@ impl Compare {
     }
 
     pub fn draw(&mut self, props: &Props, time: f32, frame: &mut Frame) {
-        self.globes = globe::lay_out(frame, METHODS.len());
+        self.globes = globe::lay_out(&frame.camera, frame.size, METHODS.len());
         self.curves();
         let (range, Some(curves)) = (self.editor.track().range(), &self.curves) else { return };
         for ((&globe, track), &(method, name, color)) in self.globes.iter().zip(&curves.tracks).zip(&METHODS) {

@@ -7,7 +7,7 @@ use glam::{Quat, Vec2, Vec3};
 
 use crate::math::{Bounds, Transform};
 use crate::model::{Material, Mesh, shapes};
-use crate::render::{Environment, Frame, Light, Look, Pen, Sky};
+use crate::render::{Camera, Environment, Frame, Light, Look, Pen, Sky};
 use crate::scenes::actor::{Actor, Anchor};
 use crate::scenes::{Opening, assets};
 
@@ -49,11 +49,11 @@ pub struct Globe {
 
 /// Globes in a row, or staggered in two if that makes them larger. They lie in the camera's own plane, so orbiting
 /// turns each in its place.
-pub fn lay_out(frame: &Frame, count: usize) -> Vec<Globe> {
-    let height = 2.0 * DISTANCE * (frame.camera.vertical_fov / 2.0).tan();
-    let view = Vec2::new(height * frame.size.x / frame.size.y.max(1.0), height);
+pub fn lay_out(camera: &Camera, size: Vec2, count: usize) -> Vec<Globe> {
+    let height = 2.0 * DISTANCE * (camera.vertical_fov / 2.0).tan();
+    let view = Vec2::new(height * size.x / size.y.max(1.0), height);
     // Room for the labels, which are about 34 points tall.
-    let label = height * 34.0 / frame.size.y.max(100.0);
+    let label = height * 34.0 / size.y.max(100.0);
     let slots = count as f32;
     let in_a_row = (view.x / (2.15 * slots)).min((view.y - 2.0 * label) / 2.1);
     let staggered = (view.x / (1.25 * (slots - 1.0) + 2.2)).min((view.y - 2.0 * label) / 3.62);
@@ -62,7 +62,7 @@ pub fn lay_out(frame: &Frame, count: usize) -> Vec<Globe> {
     let place = |index: usize| {
         Vec3::new((index as f32 - (slots - 1.0) / 2.0) * pitch, if index.is_multiple_of(2) { drop } else { -drop }, 0.0)
     };
-    (0..count).map(|index| Globe { center: frame.camera.rotation * place(index), radius }).collect()
+    (0..count).map(|index| Globe { center: camera.rotation * place(index), radius }).collect()
 }
 
 impl Globe {
@@ -107,6 +107,9 @@ impl Globe {
         }
         let axes = frame.camera.axes();
         frame.circle(self.center, axes.forward, self.radius, Pen { color: wire.color * 1.6, ..wire }.faded(1.0));
+        if name.is_empty() {
+            return;
+        }
         let point = DISTANCE / frame.camera.focal_length(frame.size);
         let is_below = self.center.dot(axes.up) < -0.1 * self.radius;
         frame.label(

@@ -176,7 +176,8 @@ impl Inspect {
     }
 
     pub fn point(&mut self, pointer: &Pointer) -> bool {
-        let dragged = self.gizmo.drag(pointer, Transform::from_rotation(self.unit()), Handles::Turn);
+        let rings = Handles::Sphere(globe::lay_out(&pointer.camera, pointer.view_size, 1)[0].radius);
+        let dragged = self.gizmo.drag(pointer, Transform::from_rotation(self.unit()), rings);
         dragged
             .filter(|turned| turned.rotation != self.unit())
             .into_iter()
@@ -185,10 +186,11 @@ impl Inspect {
     }
 
     pub fn draw(&self, props: &Props, time: f32, frame: &mut Frame) {
-        let (mut globe, q) = (globe::lay_out(frame, 1)[0], self.unit());
-        globe.radius *= 0.88;
+        let (globe, q) = (globe::lay_out(&frame.camera, frame.size, 1)[0], self.unit());
         globe.draw(props, frame, "", Vec3::ONE);
-        Globe { radius: 0.62 * globe.radius, ..globe }.draw_craft(props, frame, q, Look::tinted(Vec3::splat(0.5)));
+        // A model faces +Z. Turned about, its nose, top and right wing lie along the three arrows.
+        let facing = q * Quat::from_rotation_y(std::f32::consts::PI);
+        Globe { radius: 0.62 * globe.radius, ..globe }.draw_craft(props, frame, facing, Look::tinted(Vec3::splat(0.5)));
         let mut arrow = |direction: Vec3, name: &str, color: Vec3, width: f32| {
             frame.arrow(globe.center, globe.at(direction), Pen::new(color, width).on_top());
             frame.label(globe.at(direction), name, color);
@@ -199,7 +201,7 @@ impl Inspect {
         {
             arrow(direction * 0.72, name, color, 2.0);
         }
-        arrow(math::log(q).normalize_or_zero() * 1.1, "axis", Vec3::ONE, 2.0);
+        arrow(math::log(q).normalize_or_zero(), "axis", Vec3::ONE, 2.0);
         let stages =
             self.products().into_iter().zip([("v", SKY_BLUE), ("q v, without its w", PINK), ("q v q*", YELLOW)]);
         stages.take(self.step as usize + 1).for_each(|(product, (name, color))| arrow(product.xyz(), name, color, 4.0));
@@ -208,7 +210,7 @@ impl Inspect {
             let share = smoothstep(0.5, CYCLE as f32 - 1.5, time);
             frame.dot(globe.at(math::exp(math::log(q) * share) * self.vector), Pen::new(Vec3::ONE, 11.0).on_top());
         }
-        self.gizmo.draw(frame, Transform::IDENTITY, Handles::Turn);
+        self.gizmo.draw(frame, Transform::IDENTITY, Handles::Sphere(globe.radius));
     }
 
     /// The panel of the Compose tab.
@@ -237,8 +239,9 @@ impl Inspect {
     pub fn draw_both_orders(&self, props: &Props, time: f32, frame: &mut Frame) {
         let [a, b] = [(turn(self.factors[0]), ORANGE), (turn(self.factors[1]), SKY_BLUE)];
         let shares = [smoothstep(0.4, 2.2, time), smoothstep(2.5, 4.3, time)];
-        for (globe, (name, turns)) in
-            globe::lay_out(frame, 2).into_iter().zip([("a, then b: b a", [a, b]), ("b, then a: a b", [b, a])])
+        for (globe, (name, turns)) in globe::lay_out(&frame.camera, frame.size, 2)
+            .into_iter()
+            .zip([("a, then b: b a", [a, b]), ("b, then a: a b", [b, a])])
         {
             globe.draw(props, frame, name, Vec3::ONE);
             let mut now = Quat::IDENTITY;
