@@ -202,7 +202,7 @@ impl Running {
         // A still picture is worth every pixel, however long it takes.
         let is_governed = screen.gpu.is_software() && !shell.quality().detailed && is_moving;
         elapsed.filter(|_| is_governed).into_iter().for_each(|elapsed| self.governor.record(elapsed.as_secs_f32()));
-        shell.resolution = if is_governed { self.governor.resolution() } else { 1.0 };
+        shell.resolution = if is_governed { self.governor.resolution().max(shell.least_resolution()) } else { 1.0 };
 
         let texture = screen.acquire();
         let view = texture.iter().flatten().next().map(|texture| texture.texture.create_view(&Default::default()));

@@ -34,8 +34,9 @@ fn parse(text: &str) -> Result<Vec<Vec3>, Fault> {
     let mut points = Vec::new();
     let mut header: Option<Header> = None;
     for row in table::rows(text) {
-        // A title may hold a number or two, but a line that is mostly numbers is a point, perhaps mistyped.
-        if points.is_empty() && row.numeric_cells() < 3 && row.numeric_cells() * 2 <= row.cells.len() {
+        // A title may hold a number or two, but a line that is mostly numbers, or lies below the header, is a point.
+        let most_numbers = if header.is_some() { 0 } else { 2 };
+        if points.is_empty() && row.numeric_cells() <= most_numbers && row.numeric_cells() * 2 <= row.cells.len() {
             header = Header::find(&row).or(header);
             continue;
         }

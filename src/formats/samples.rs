@@ -30,7 +30,8 @@ pub(crate) fn read_samples(path: &Path) -> Result<Vec<WrittenSample>, Error> {
 fn parse(text: &str) -> Result<Vec<WrittenSample>, Fault> {
     let (mut samples, mut header, mut first_name) = (Vec::new(), None, None);
     for row in table::rows(text) {
-        if samples.is_empty() && row.numeric_cells() < 4 {
+        // Below the header, a row with a number in it is a sample, perhaps a damaged one.
+        if samples.is_empty() && row.numeric_cells() < if header.is_some() { 1 } else { 4 } {
             header = named_layout(&row)?.map(|layout| (layout, row.cells.len())).or(header);
             continue;
         }

@@ -35,14 +35,22 @@ pub(super) fn rows(text: &str) -> impl Iterator<Item = Row> {
         while cells.last().is_some_and(String::is_empty) {
             cells.pop();
         }
-        let is_comment = cells.first().is_some_and(|cell| cell.starts_with('#'));
+        let is_comment = cells.first().is_some_and(|cell| starts_comment(cell));
         (!cells.is_empty() && !is_comment).then_some(Row { line: index + 1, cells })
     })
 }
 
+/// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, are cells: taken for comments, their rows would go unnoticed.
+fn starts_comment(text: &str) -> bool {
+    let word = text.split([' ', '\t', ',', ';']).next().unwrap_or_default();
+    let is_error = word == "#N/A" || (word.ends_with(['!', '?']) && word == word.to_uppercase() && word.len() > 3);
+    word.starts_with('#') && !is_error
+}
+
 fn strip(line: &str) -> &str {
     // A `#` straight after a separator or within a word belongs to a cell, as in `#N/A` or `joint#2`.
-    let comment = line.match_indices('#').find(|&(at, _)| at == 0 || line[..at].ends_with(' '));
+    let comment =
+        line.match_indices('#').find(|&(at, _)| (at == 0 || line[..at].ends_with(' ')) && starts_comment(&line[at..]));
     let line = comment.map_or(line, |(at, _)| &line[..at]).trim_matches([' ', '\u{a0}']);
     let bracketed = line.trim().trim_end_matches([',', ';']).strip_prefix(['(', '[', '{']);
     bracketed.and_then(|inner| inner.strip_suffix([')', ']', '}'])).unwrap_or(line)

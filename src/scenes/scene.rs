@@ -94,6 +94,11 @@ pub trait Scene: Any + Send {
         self.range()
     }
 
+    /// The share of the pixels below which it cannot be read, however slow its frames are.
+    fn least_resolution(&self) -> f32 {
+        0.0
+    }
+
     /// Whether time starts over after its range. If not, it is a simulation, whose range is the past that it keeps.
     fn loops(&self) -> bool {
         true

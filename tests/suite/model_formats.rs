@@ -66,6 +66,8 @@ fn obj_lines_points_and_colours_are_kept() {
         model.parts.iter().map(|part| (part.mesh.topology, part.mesh.indices.len())).collect();
     assert_eq!(shapes, [(Topology::Lines, 4), (Topology::Points, 3)]);
     assert_eq!([0, 1].map(|vertex| model.parts[1].mesh.colors[vertex].truncate()), [Vec3::X, Vec3::ONE]);
+    let bright = parse("v 0 0 0 4 0 0\np 1");
+    assert_eq!(bright.parts[0].mesh.colors[0].truncate(), Vec3::X);
 }
 
 #[test]

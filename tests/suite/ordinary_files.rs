@@ -172,3 +172,15 @@ fn bench_reports_its_figures_and_the_citys_draw_calls_do_not_grow_with_its_cars(
         "{few} {many}"
     );
 }
+
+#[test]
+fn a_damaged_first_row_is_never_taken_for_a_comment_or_a_title() {
+    let folder = Folder::new();
+    for row in ["#DIV/0!,0,0", "#N/A;0;0", "#NAME? 0 0", "one,two,0"] {
+        folder.write("points.csv", format!("#points\nx,y,z\n{row}\n4,0,1\n6,0,-3\n"));
+        folder.run("sample walk --path points.csv --time 0").fails(1, &["points.csv", "line 3"]);
+    }
+    folder.write("t.toml", "[[key]]\ntime = 0");
+    folder.write("mine.csv", "time,qx,qy,qz,qw\n0,0\n1,0,0,0,1\n");
+    folder.run("compare t.toml mine.csv").fails(1, &["mine.csv", "line 2"]);
+}

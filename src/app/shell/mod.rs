@@ -159,6 +159,10 @@ impl Shell {
         self.export.is_running()
     }
 
+    pub fn least_resolution(&self) -> f32 {
+        self.stage.as_ref().map_or(0.0, |stage| stage.scene.least_resolution())
+    }
+
     /// Reads the input, builds the panels and fills the frames.
     pub fn ui(&mut self, ui: &mut Ui) {
         let is_typing = ui.ctx().text_edit_focused()

@@ -52,7 +52,8 @@ pub(super) fn tidy(text: &str, source: &mut Source) -> Result<Tidy, Fault> {
         }
         let mut colors = words.skip(3).take_while(|word| keyword == "v" && !word.starts_with('#')).take(3);
         if let [Some(r), Some(g), Some(b)] = [(); 3].map(|()| colors.next()?.parse::<f32>().ok()) {
-            let range = if r.max(g).max(b) > 1.5 { 255.0 } else { 1.0 };
+            // A little over 1 is a bright colour, not a nearly black byte.
+            let range = if r.max(g).max(b) > 16.0 { 255.0 } else { 1.0 };
             tidier.color_range = Some(tidier.color_range.unwrap_or(1.0).max(range));
         }
     }
@@ -138,7 +139,8 @@ impl Tidier {
         let [x, y, z, r, g, b] = values;
         let _ = match (kind, self.color_range) {
             (0, Some(range)) if count == 6 => {
-                writeln!(self.tidy.text, "v {x} {y} {z} {} {} {}", r / range, g / range, b / range)
+                let [r, g, b] = [r, g, b].map(|channel| (channel / range).clamp(0.0, 1.0));
+                writeln!(self.tidy.text, "v {x} {y} {z} {r} {g} {b}")
             }
             (0, Some(_)) => writeln!(self.tidy.text, "v {x} {y} {z} 1 1 1"),
             (0, None) => writeln!(self.tidy.text, "v {x} {y} {z}"),

@@ -56,6 +56,13 @@ impl Reach {
         (pose, step)
     }
 
+    /// A view of the reaching arm, near enough to tell the solver's vectors apart.
+    fn close_up(&mut self, time: f64) -> CameraRig {
+        let root = self.state(time).footing.root;
+        let place = |offset| root.translation + root.rotation * offset;
+        CameraRig::orbiting(place(Vec3::new(-1.25, 1.65, 1.05)), place(Vec3::new(-0.12, 1.25, 0.15)))
+    }
+
     fn draw_step(&self, frame: &mut Frame, step: CcdStep, state: &State) {
         let root = state.footing.root;
         let (joint, pen) = (root.transform_point(step.position), |color, width| Pen::new(color, width).on_top());

@@ -8,7 +8,7 @@ use crate::anim::ik::Chain;
 use crate::controls::Action;
 use crate::scenes::plot::{self, Chart, Series};
 use crate::scenes::widgets::{self, GREEN, ORANGE, SKY_BLUE};
-use crate::scenes::{Context, Request};
+use crate::scenes::{Context, Request, Scene};
 
 const SOLVERS: [Solver; 3] = [Solver::Ccd, Solver::Fabrik, Solver::TwoBone];
 const PLOTTED_ITERATIONS: usize = 30;
@@ -71,6 +71,7 @@ impl Reach {
                 self.steps = self.steps.xor(Some(0));
                 context.timer.paused = self.steps.is_some();
                 context.timer.seek(context.timer.total());
+                *context.rig = if self.steps.is_some() { self.close_up(context.timer.total()) } else { self.home() };
             }
             if let Some(steps) = &mut self.steps {
                 *steps = steps.saturating_sub(ui.button("Back").clicked().into())

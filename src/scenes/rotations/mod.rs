@@ -132,6 +132,10 @@ impl Scene for Lab {
     }
 
     /// From far off through a long lens, so that every globe is seen alike.
+    fn least_resolution(&self) -> f32 {
+        0.7
+    }
+
     fn home(&self) -> CameraRig {
         let mut rig = CameraRig::orbiting(Vec3::new(0.22, 0.3, 1.0).normalize() * globe::DISTANCE, Vec3::ZERO);
         (rig.speed, rig.camera.vertical_fov) = (4.0, 4_f32.to_radians());
