@@ -1,6 +1,8 @@
 // What every scene shader shares: the per-frame uniforms, the sky, fog and tone mapping.
 
 override DETAILED: bool;
+// The sky has no glow and the fog is even, as in the studio, which spares most of the work on both.
+override PLAIN_AIR: bool = false;
 
 // Mirrors `Globals` in src/render/globals.rs.
 struct Globals {
@@ -45,14 +47,21 @@ fn sky_color(direction: vec3f) -> vec3f {
     let height = min(max(direction.y, -1.6 * direction.y), 1.0);
     let low = (1.0 - height) * (1.0 - height);
     let lower = low * low;
+    let plain = mix(globals.zenith, globals.horizon, lower * low);
+    if PLAIN_AIR {
+        return plain;
+    }
     let sunward = 0.5 + 0.5 * dot(direction, globals.light_directions[0].xyz);
     let near_sun = sunward * sunward * sunward * sunward;
     let glow = lower * lower * (0.2 * near_sun + 0.8 * lower * near_sun * near_sun * near_sun);
-    return mix(globals.zenith, globals.horizon, lower * low) + globals.glow * glow;
+    return plain + globals.glow * glow;
 }
 
 // The share of a point's light that reaches the eye, through fog that thins exponentially with height.
 fn clearness(position: vec3f) -> f32 {
+    if PLAIN_AIR {
+        return exp(-globals.fog_density * distance(position, globals.eye));
+    }
     let heights = max(vec2f(globals.eye.y, position.y), vec2f(0.0)) * globals.fog_falloff;
     let densities = exp(-heights);
     let rise = heights.y - heights.x;

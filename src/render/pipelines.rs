@@ -9,7 +9,7 @@ use wgpu::{
 };
 
 use super::frame::Batch;
-use super::targets::{COLOR_FORMAT, DEPTH_FORMAT};
+use super::targets::{COLOR_FORMAT, DEPTH_FORMAT, SHADOW_FORMAT};
 use super::{BatchKey, Gpu, Quality, Style};
 use crate::model::{AlphaMode, Skinning, Topology};
 
@@ -81,10 +81,11 @@ pub(super) struct MeshVariant {
     blended: bool,
     double_sided: bool,
     unlit: bool,
+    plain_air: bool,
 }
 
 impl MeshVariant {
-    pub fn new(batch: &Batch, purpose: Purpose) -> Self {
+    pub fn new(batch: &Batch, purpose: Purpose, plain_air: bool) -> Self {
         let (mesh, material) = (&batch.mesh, &batch.material);
         let sets = usize::from(!mesh.influences.is_empty()) + usize::from(!mesh.extra_influences.is_empty());
         let masked = matches!(material.alpha, AlphaMode::Mask(_));
@@ -107,6 +108,7 @@ impl MeshVariant {
                 metallic && shaded,
             ],
             masked,
+            plain_air: shaded && plain_air,
             blended: shaded && batch.is_blended(),
             double_sided: material.double_sided || purpose == Purpose::Shadow,
             unlit: shaded && (material.unlit || mesh.topology != Topology::Triangles),
@@ -218,6 +220,7 @@ impl Pipelines {
         let reading = matches!(purpose, Purpose::ReadPositions | Purpose::ReadNormals);
         let constants = [
             ("DETAILED", self.quality.detailed),
+            ("PLAIN_AIR", variant.plain_air),
             ("MORPHED", variant.morphed),
             ("DUAL_QUATERNIONS", batch.skinning == Some(Skinning::Dual)),
             ("READBACK", reading),
@@ -247,6 +250,9 @@ impl Pipelines {
         let Layouts { frame, mesh, material, shadow } = &self.layouts;
         let in_scene = matches!(purpose, Purpose::Color | Purpose::DepthFirst);
         let mut depth = depth_state(!variant.blended, CompareFunction::GreaterEqual);
+        if purpose == Purpose::Shadow {
+            depth.format = SHADOW_FORMAT;
+        }
         if purpose == Purpose::Shadow && variant.topology == Topology::Triangles {
             depth.bias.slope_scale = -1.5;
         }

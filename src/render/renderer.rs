@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 use wgpu::{BindingResource, BufferUsages};
 
 use super::frame::Batch;
@@ -11,7 +11,7 @@ use super::pipelines::{Effect, MeshVariant, Pipelines, Purpose};
 use super::post::Post;
 use super::resources::Resources;
 use super::streams::{Eye, FrameBindings, Stream};
-use super::targets::{self, COLOR_FORMAT, DEPTH_FORMAT, SceneTargets};
+use super::targets::{self, COLOR_FORMAT, SHADOW_FORMAT, SceneTargets};
 use super::{Frame, Gpu, Instance, RenderError, Style};
 
 /// How much work goes into a picture.
@@ -92,6 +92,8 @@ pub struct Renderer {
     scene_targets: Vec<SceneTargets>,
     post: Post,
     stats: RenderStats,
+    /// Of the frame being drawn: no glow in the sky, and even fog.
+    plain_air: bool,
 }
 
 /// Instances of one batch that read the same page of deformations.
@@ -105,7 +107,7 @@ impl Renderer {
     /// A renderer for one quality. Pipelines are built as frames need them.
     pub fn new(gpu: &Gpu, quality: Quality) -> Self {
         let pipelines = Pipelines::new(gpu, quality);
-        let shadow_map = targets::sampled(gpu, UVec2::splat(quality.shadow_size()), DEPTH_FORMAT);
+        let shadow_map = targets::sampled(gpu, UVec2::splat(quality.shadow_size()), SHADOW_FORMAT);
         let comparison = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
             mag_filter: wgpu::FilterMode::Linear,
             min_filter: wgpu::FilterMode::Linear,
@@ -126,6 +128,7 @@ impl Renderer {
             scene_targets: Vec::new(),
             post: Post::new(gpu),
             stats: RenderStats::default(),
+            plain_air: false,
         }
     }
 
@@ -146,6 +149,7 @@ impl Renderer {
         self.gpu.check_size(size)?;
         self.resources.sweep();
         (self.stats, self.resources.uploaded_bytes) = (RenderStats::default(), 0);
+        self.plain_air = frame.environment.sky.glow == Vec3::ZERO && frame.environment.fog_falloff == 0.0;
         let line_scale = target.line_scale * target.resolution;
         let globals =
             Globals::new(frame, size.as_vec2(), line_scale, self.quality.shadow_size(), self.bindings.page_length);
@@ -233,7 +237,7 @@ impl Renderer {
     pub(super) fn draw(&mut self, pass: &mut wgpu::RenderPass, run: &Run, purpose: Purpose) -> Result<(), RenderError> {
         let mesh = self.resources.mesh(&run.batch.mesh, &self.pipelines.layouts)?;
         let eye = if purpose == Purpose::Shadow { Eye::Light } else { Eye::Camera };
-        pass.set_pipeline(&self.pipelines.mesh(MeshVariant::new(run.batch, purpose)));
+        pass.set_pipeline(&self.pipelines.mesh(MeshVariant::new(run.batch, purpose, self.plain_air)));
         pass.set_bind_group(0, self.bindings.group(run.page, eye), &[]);
         pass.set_bind_group(1, &mesh.morphs, &[]);
         pass.set_bind_group(2, &self.resources.material(&run.batch.material, &self.pipelines.layouts), &[]);

@@ -9,6 +9,8 @@ use super::Gpu;
 /// every sample, which on a software adapter is a third of a frame.
 pub(super) const COLOR_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
+/// The light's projection is orthographic, so its depth is even and needs fewer bits.
+pub(super) const SHADOW_FORMAT: TextureFormat = TextureFormat::Depth16Unorm;
 
 pub(super) fn texture(
     gpu: &Gpu,

@@ -155,7 +155,7 @@ fn every_command_has_help_with_an_example_and_a_completion() {
 
 #[test]
 fn bench_reports_its_figures_and_the_citys_draw_calls_do_not_grow_with_its_cars() {
-    let [few, many] = [400, 4000].map(|cars| {
+    let [few, many] = [10, 4000].map(|cars| {
         let json = Folder::new()
             .run(&format!("bench city --count {cars} --frames 1 --size 64x36 --quality low --json"))
             .succeeds();

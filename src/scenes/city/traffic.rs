@@ -32,6 +32,17 @@ pub struct Traffic {
     pub count: u32,
 }
 
+/// One car at one instant.
+struct Placed {
+    /// How long it has been flying.
+    now: f32,
+    pose: Transform,
+    /// From 0, vanished, to 1.
+    presence: f32,
+    /// From the camera.
+    distance: f32,
+}
+
 impl Traffic {
     /// Seconds from one take-off of a car to its next.
     pub fn period(&self) -> f64 {
@@ -42,7 +53,7 @@ impl Traffic {
         self.period() * f64::from(car) / f64::from(self.count)
     }
 
-    /// How long a car has been flying: negative while it fades in, and past the flight's end while it fades out.
+    /// How long a car has been flying: negative while it appears, and past the flight's end while it vanishes.
     fn flight_time(&self, car: u32, time: f64) -> f32 {
         ((time - self.delay(car) + FADE).rem_euclid(self.period()) - FADE) as f32
     }
@@ -75,14 +86,23 @@ impl Traffic {
 
     pub fn draw(&self, time: f64, frame: &mut Frame) {
         let (near, far) = (self.car.posed(time), self.car.lightly_posed(time));
-        for car in 0..self.count {
+        let place = |car| {
             let now = self.flight_time(car, time);
-            let pose = self.flight.sample(now);
             let presence = smoothstep(FADE as f32, 0.0, (-now).max(now - self.flight.duration()));
+            let pose = self.flight.sample(now);
+            let distance = frame.camera.position.distance(pose.translation);
+            Placed { now, pose, presence, distance }
+        };
+        let cars: Vec<Placed> = (0..self.count).map(place).collect();
+        // The nearest car gets the full mesh however far off it is, so the work of a frame stays level.
+        let nearest = cars.iter().map(|car| car.distance).fold(f32::MAX, f32::min);
+        let reach = nearest.max(if frame.frugal { 70.0 } else { 220.0 });
+        for (car, Placed { now, pose, presence, distance }) in (0..).zip(cars) {
             let paint = if self.has_lamps { PAINTS[car as usize % PAINTS.len()] } else { Vec3::ONE };
-            let look = if presence < 1.0 { Look::ghost(paint, presence) } else { Look::tinted(paint) };
-            let is_far = frame.camera.position.distance(pose.translation) > if frame.frugal { 70.0 } else { 220.0 };
-            frame.draw_model(if is_far { &far } else { &near }, pose.to_affine() * self.car.fit.to_affine(), look);
+            let model = if distance > reach { &far } else { &near };
+            // It grows out of its pad, and shrinks into the other.
+            let placement = pose.with_scale(Vec3::splat(presence)).to_affine() * self.car.fit.to_affine();
+            frame.draw_model(model, placement, Look::tinted(paint));
             if self.has_lamps && car < MOST_LIT {
                 self.draw_lamps(now, presence, frame);
             }
