@@ -9,7 +9,7 @@ use crate::render::{Camera, Frame, Look, Pen};
 use crate::scenes::actor::Actor;
 
 pub const CAR_LENGTH: f32 = 8.0;
-/// Seconds in which a landed car fades out, and then as many in which it fades in on the first pad.
+/// Seconds in which a landed car vanishes, and then as many in which it appears on the first pad.
 const FADE: f64 = 0.5;
 /// Lamps and trails are drawn for this many cars at most.
 const MOST_LIT: u32 = 500;
