@@ -3,6 +3,8 @@
 override DETAILED: bool;
 // The sky has no glow and the fog is even, as in the studio, which spares most of the work on both.
 override PLAIN_AIR: bool = false;
+// The target is an sRGB view, which blends light and then encodes it.
+override TARGET_ENCODES: bool = false;
 
 // Mirrors `Globals` in src/render/globals.rs.
 struct Globals {
@@ -83,6 +85,9 @@ fn encode_srgb(color: vec3f) -> vec3f {
 
 // Tone-maps and encodes light, with noise of one 8-bit step that hides the bands in slow gradients.
 fn display(light: vec3f, pixel: vec2f) -> vec3f {
+    if TARGET_ENCODES {
+        return tone_map(light);
+    }
     let noise = fract(dot(pixel, vec2f(0.7548777, 0.5698403))) - 0.5;
     return encode_srgb(tone_map(light)) + noise / 255.0;
 }

@@ -31,7 +31,7 @@ fn sunlit(position: vec3f, normal: vec3f) -> f32 {
     // Looking the map up a little off the surface keeps it from shadowing itself.
     let lifted = position + normal * globals.shadow_texel * 1.8;
     let clip = (globals.shadow_projection * vec4f(lifted, 1.0)).xyz;
-        let outside = max(abs(clip.x), abs(clip.y)) >= 1.0;
+    let outside = max(abs(clip.x), abs(clip.y)) >= 1.0;
     let at = vec3f(clip.xy * vec2f(0.5, -0.5) + 0.5, max(clip.z + 2e-4, 0.0));
     if !DETAILED {
         return select(shadow_tap(at, vec2f(0.0)), 1.0, outside);

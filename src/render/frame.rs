@@ -119,7 +119,12 @@ impl Batch {
     }
 
     pub fn is_blended(&self) -> bool {
-        self.key.style == Style::Ghost || (self.material.alpha == AlphaMode::Blend && self.key.style == Style::Material)
+        self.key.style == Style::Ghost || self.is_glass()
+    }
+
+    /// See-through by its own material.
+    pub fn is_glass(&self) -> bool {
+        self.material.alpha == AlphaMode::Blend && self.key.style == Style::Material
     }
 }
 

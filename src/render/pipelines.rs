@@ -9,7 +9,7 @@ use wgpu::{
 };
 
 use super::frame::Batch;
-use super::targets::{COLOR_FORMAT, DEPTH_FORMAT, SHADOW_FORMAT};
+use super::targets::{self, COLOR_FORMAT, DEPTH_FORMAT, SHADOW_FORMAT};
 use super::{BatchKey, Gpu, Quality, Style};
 use crate::model::{AlphaMode, Skinning, Topology};
 
@@ -218,9 +218,12 @@ impl Pipelines {
     fn build_mesh(&self, variant: MeshVariant) -> wgpu::RenderPipeline {
         let MeshVariant { purpose, batch, maps, .. } = variant;
         let reading = matches!(purpose, Purpose::ReadPositions | Purpose::ReadNormals);
+        let is_glass = variant.blended && batch.style == Style::Material;
+        let format = if is_glass { targets::glass_format(&self.gpu) } else { COLOR_FORMAT };
         let constants = [
             ("DETAILED", self.quality.detailed),
             ("PLAIN_AIR", variant.plain_air),
+            ("TARGET_ENCODES", format.is_srgb()),
             ("MORPHED", variant.morphed),
             ("DUAL_QUATERNIONS", batch.skinning == Some(Skinning::Dual)),
             ("READBACK", reading),
@@ -274,7 +277,10 @@ impl Pipelines {
                 ..Default::default()
             },
             color: match purpose {
-                Purpose::Color => Some(color_state(variant.blended.then_some(BlendState::ALPHA_BLENDING))),
+                Purpose::Color => Some(wgpu::ColorTargetState {
+                    format,
+                    ..color_state(variant.blended.then_some(BlendState::ALPHA_BLENDING))
+                }),
                 Purpose::DepthFirst => {
                     Some(wgpu::ColorTargetState { write_mask: wgpu::ColorWrites::empty(), ..color_state(None) })
                 }

@@ -11,7 +11,7 @@ use super::pipelines::{Effect, MeshVariant, Pipelines, Purpose};
 use super::post::Post;
 use super::resources::Resources;
 use super::streams::{Eye, FrameBindings, Stream};
-use super::targets::{self, COLOR_FORMAT, SHADOW_FORMAT, SceneTargets};
+use super::targets::{self, CLEAR_DEPTH, COLOR_FORMAT, Layer, SHADOW_FORMAT, SceneTargets};
 use super::{Frame, Gpu, Instance, RenderError, Style};
 
 /// How much work goes into a picture.
@@ -158,17 +158,21 @@ impl Renderer {
 
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         if frame.environment.shadow_bounds.radius() > 0.0 {
-            let mut pass = targets::begin_pass(&mut encoder, None, Some(&self.shadow_map));
+            let depth = targets::depth_attachment(&self.shadow_map, CLEAR_DEPTH, wgpu::StoreOp::Store);
+            let mut pass = targets::begin_pass(&mut encoder, None, Some(depth));
             for run in runs.iter().filter(|run| run.batch.casts_shadow()) {
                 self.draw(&mut pass, run, Purpose::Shadow)?;
             }
         }
         let mut scene = self.take_scene_targets(size);
         let bloom = if self.quality.detailed { frame.environment.bloom } else { 0.0 };
-        if bloom <= 0.0 && target.takes_scene_as_it_is() {
-            self.draw_scene(&mut scene.begin(&mut encoder, target.view), frame, &runs)?;
-        } else {
-            self.draw_scene(&mut scene.begin(&mut encoder, &scene.color), frame, &runs)?;
+        let has_glass = runs.iter().any(|run| run.batch.is_glass());
+        let is_direct = bloom <= 0.0 && !has_glass && target.takes_scene_as_it_is();
+        for &layer in if has_glass { &[Layer::UnderGlass, Layer::Glass, Layer::OverGlass][..] } else { &[Layer::All] } {
+            let mut pass = scene.begin(&mut encoder, if is_direct { target.view } else { &scene.color }, layer);
+            self.draw_layer(&mut pass, layer, frame, &runs)?;
+        }
+        if !is_direct {
             self.stats.draw_calls += self.post.run(&mut encoder, &mut scene, bloom, target);
         }
         self.scene_targets.push(scene);
@@ -215,22 +219,33 @@ impl Renderer {
         runs
     }
 
-    fn draw_scene(&mut self, pass: &mut wgpu::RenderPass, frame: &Frame, runs: &[Run]) -> Result<(), RenderError> {
+    fn draw_layer(
+        &mut self,
+        pass: &mut wgpu::RenderPass,
+        layer: Layer,
+        frame: &Frame,
+        runs: &[Run],
+    ) -> Result<(), RenderError> {
         pass.set_bind_group(3, &self.shadow_group, &[]);
-        let (opaque, blended) = runs.split_at(runs.partition_point(|run| !run.batch.is_blended()));
-        opaque.iter().try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
-        self.draw_effect(pass, Effect::Sky { detailed: frame.environment.sky.detail > 0.0 }, 0..1);
-
+        let those = |test: fn(&Batch) -> bool| runs.iter().filter(move |run| test(run.batch));
         let glows = frame.marks.glows.len() as u32;
         let lines = glows + frame.marks.lines.len() as u32;
-        // Lines go before see-through things, so that they show within them.
-        self.draw_effect(pass, Effect::Lines, glows..lines);
-        for run in blended.iter().filter(|run| run.batch.key.style == Style::Ghost) {
-            self.draw(pass, run, Purpose::DepthFirst)?;
+        if matches!(layer, Layer::All | Layer::UnderGlass) {
+            those(|batch| !batch.is_blended()).try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
+            self.draw_effect(pass, Effect::Sky { detailed: frame.environment.sky.detail > 0.0 }, 0..1);
+            // Lines go before see-through things, so that they show within them.
+            self.draw_effect(pass, Effect::Lines, glows..lines);
         }
-        blended.iter().try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
-        self.draw_effect(pass, Effect::Glows, 0..glows);
-        self.draw_effect(pass, Effect::LinesOnTop, lines..lines + frame.marks.lines_on_top.len() as u32);
+        if layer == Layer::Glass {
+            those(Batch::is_glass).try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
+        }
+        if matches!(layer, Layer::All | Layer::OverGlass) {
+            for purpose in [Purpose::DepthFirst, Purpose::Color] {
+                those(|batch| batch.key.style == Style::Ghost).try_for_each(|run| self.draw(pass, run, purpose))?;
+            }
+            self.draw_effect(pass, Effect::Glows, 0..glows);
+            self.draw_effect(pass, Effect::LinesOnTop, lines..lines + frame.marks.lines_on_top.len() as u32);
+        }
         Ok(())
     }
 

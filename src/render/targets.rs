@@ -1,7 +1,7 @@
 //! The textures that passes draw into.
 
 use glam::UVec2;
-use wgpu::{TextureFormat, TextureUsages};
+use wgpu::{LoadOp, StoreOp, TextureFormat, TextureUsages};
 
 use super::Gpu;
 
@@ -11,6 +11,13 @@ pub(super) const COLOR_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 pub(super) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 /// The light's projection is orthographic, so its depth is even and needs fewer bits.
 pub(super) const SHADOW_FORMAT: TextureFormat = TextureFormat::Depth16Unorm;
+
+/// The view of the scene's colour in which see-through materials are drawn, so that they mix light, as glTF asks.
+/// OpenGL has no such view, and mixes the encoded colours.
+pub(super) fn glass_format(gpu: &Gpu) -> TextureFormat {
+    let has_views = gpu.adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::VIEW_FORMATS);
+    if has_views { COLOR_FORMAT.add_srgb_suffix() } else { COLOR_FORMAT }
+}
 
 pub(super) fn texture(
     gpu: &Gpu,
@@ -27,7 +34,7 @@ pub(super) fn texture(
         dimension: wgpu::TextureDimension::D2,
         format,
         usage: usage | TextureUsages::RENDER_ATTACHMENT,
-        view_formats: &[],
+        view_formats: &[if format == COLOR_FORMAT { glass_format(gpu) } else { format }],
     })
 }
 
@@ -38,29 +45,47 @@ pub(super) fn sampled(gpu: &Gpu, size: UVec2, format: TextureFormat) -> wgpu::Te
 
 pub(crate) fn color_attachment(
     view: &wgpu::TextureView,
-    load: wgpu::LoadOp<wgpu::Color>,
+    load: LoadOp<wgpu::Color>,
 ) -> wgpu::RenderPassColorAttachment<'_> {
-    let ops = wgpu::Operations { load, store: wgpu::StoreOp::Store };
+    let ops = wgpu::Operations { load, store: StoreOp::Store };
     wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops }
 }
 
-/// Starts a pass. Depth is reversed, so it clears to 0.
+/// Depth is reversed, so it clears to 0.
+pub(super) const CLEAR_DEPTH: LoadOp<f32> = LoadOp::Clear(0.0);
+
+pub(super) fn depth_attachment(
+    view: &wgpu::TextureView,
+    load: LoadOp<f32>,
+    store: StoreOp,
+) -> wgpu::RenderPassDepthStencilAttachment<'_> {
+    wgpu::RenderPassDepthStencilAttachment {
+        view,
+        depth_ops: Some(wgpu::Operations { load, store }),
+        stencil_ops: None,
+    }
+}
+
 pub(crate) fn begin_pass<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     color: Option<wgpu::RenderPassColorAttachment>,
-    depth: Option<&wgpu::TextureView>,
+    depth: Option<wgpu::RenderPassDepthStencilAttachment>,
 ) -> wgpu::RenderPass<'a> {
-    let store = if color.is_some() { wgpu::StoreOp::Discard } else { wgpu::StoreOp::Store };
     let colors: Vec<_> = color.into_iter().map(Some).collect();
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: &colors,
-        depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
-            view,
-            depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store }),
-            stencil_ops: None,
-        }),
+        depth_stencil_attachment: depth,
         ..Default::default()
     })
+}
+
+/// What one pass draws of the scene. Glass needs its own view of the colour, so a scene with any takes three passes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Layer {
+    All,
+    UnderGlass,
+    Glass,
+    OverGlass,
 }
 
 /// The scene's colour and depth at one size.
@@ -68,6 +93,7 @@ pub(super) struct SceneTargets {
     pub size: UVec2,
     pub color: wgpu::TextureView,
     multisampled: Option<wgpu::TextureView>,
+    glass: wgpu::TextureView,
     depth: wgpu::TextureView,
     /// Ever smaller copies of the bright parts, made when first needed.
     pub bloom: Vec<wgpu::TextureView>,
@@ -77,22 +103,36 @@ impl SceneTargets {
     pub fn new(gpu: &Gpu, size: UVec2, samples: u32) -> Self {
         let attachment =
             |format| texture(gpu, size, format, samples, TextureUsages::empty()).create_view(&Default::default());
+        let color = sampled(gpu, size, COLOR_FORMAT);
+        let multisampled = (samples > 1).then(|| attachment(COLOR_FORMAT));
+        let glass = wgpu::TextureViewDescriptor { format: Some(glass_format(gpu)), ..Default::default() };
         Self {
             size,
-            color: sampled(gpu, size, COLOR_FORMAT),
-            multisampled: (samples > 1).then(|| attachment(COLOR_FORMAT)),
+            glass: multisampled.as_ref().unwrap_or(&color).texture().create_view(&glass),
+            color,
+            multisampled,
             depth: attachment(DEPTH_FORMAT),
             bloom: Vec::new(),
         }
     }
 
-    /// Starts the pass whose picture ends up in `output`.
-    pub fn begin<'a>(&self, encoder: &'a mut wgpu::CommandEncoder, output: &wgpu::TextureView) -> wgpu::RenderPass<'a> {
-        let mut color =
-            color_attachment(self.multisampled.as_ref().unwrap_or(output), wgpu::LoadOp::Clear(wgpu::Color::BLACK));
-        if self.multisampled.is_some() {
-            (color.resolve_target, color.ops.store) = (Some(output), wgpu::StoreOp::Discard);
+    /// Starts a pass of the picture that ends up in `output`. With glass, that must be [`Self::color`].
+    pub fn begin<'a>(
+        &self,
+        encoder: &'a mut wgpu::CommandEncoder,
+        output: &wgpu::TextureView,
+        layer: Layer,
+    ) -> wgpu::RenderPass<'a> {
+        let view = if layer == Layer::Glass { &self.glass } else { self.multisampled.as_ref().unwrap_or(output) };
+        let (mut color, depth) = match layer {
+            Layer::All | Layer::UnderGlass => (color_attachment(view, LoadOp::Clear(wgpu::Color::BLACK)), CLEAR_DEPTH),
+            Layer::Glass | Layer::OverGlass => (color_attachment(view, LoadOp::Load), LoadOp::Load),
+        };
+        let is_last = matches!(layer, Layer::All | Layer::OverGlass);
+        if is_last && self.multisampled.is_some() {
+            (color.resolve_target, color.ops.store) = (Some(output), StoreOp::Discard);
         }
-        begin_pass(encoder, Some(color), Some(&self.depth))
+        let store = if is_last { StoreOp::Discard } else { StoreOp::Store };
+        begin_pass(encoder, Some(color), Some(depth_attachment(&self.depth, depth, store)))
     }
 }

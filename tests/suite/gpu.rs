@@ -9,7 +9,7 @@ use quaternia::glam::{Affine3A, UVec2, Vec2, Vec3, Vec4};
 use quaternia::math::{self, Transform};
 use quaternia::model::{
     AlphaMode, Influence, Material, Model, ModelData, Morph, MorphTarget, Part, Skin, Skinning, Texture, TextureMap,
-    shapes,
+    linear_from_srgb, shapes,
 };
 use quaternia::render::{Camera, Frame, Look, Offscreen, Quality, Renderer};
 
@@ -120,11 +120,14 @@ fn backs_mirrors_masks_and_blends_are_drawn_as_the_material_says() {
     assert!(
         redness(red(|material| (material.alpha, material.base_color.w) = (AlphaMode::Mask(0.5), 0.4)), plain, 2.0) < 80
     );
-    assert!((120..solid - 30).contains(&redness(
-        red(|material| (material.alpha, material.base_color.w) = (AlphaMode::Blend, 0.4)),
-        plain,
-        2.0
-    )));
+    // A blend mixes light, not its encoding.
+    let glass = |alpha| {
+        let mut material = red(|material| material.alpha = AlphaMode::Blend);
+        material.base_color.w = alpha;
+        linear_from_srgb(Vec3::splat(f32::from(redness(material, plain, 2.0)) / 255.0)).x
+    };
+    assert!(glass(0.0) < 0.05 && (glass(1.0) - linear_from_srgb(Vec3::splat(f32::from(solid) / 255.0)).x).abs() < 0.01);
+    assert!((glass(0.4) - (0.4 * glass(1.0) + 0.6 * glass(0.0))).abs() < 0.01);
 }
 
 #[test]
