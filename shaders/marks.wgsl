@@ -40,8 +40,9 @@ fn place_line(mark: Mark) -> MarkFragment {
     let reach = side * (radius + 1.0);
     var clip = select(a, b, side.x > 0.0);
     let shift = (along * reach.x + vec2f(-along.y, along.x) * reach.y) * 2.0 / globals.viewport;
-    // A little nearer than it is, so that a line on a surface wins the depth test.
-    clip = vec4f(clip.xy + shift * clip.w, clip.z * 1.004, clip.w);
+    // Nearer than it is by a little more than its width, so that a mark on a slanting surface wins the depth test.
+    let nearer = 1.0 + max(0.004, 6.0 * radius * length(globals.up) / globals.viewport.y);
+    clip = vec4f(clip.xy + shift * clip.w, clip.z * nearer, clip.w);
     let offset = reach + vec2f(side.x * length(span) / 2.0, 0.0);
     let color = vec4f(encode_srgb(saturate(mark.color.rgb)), overlay_alpha(mark.color.a));
     return MarkFragment(clip, vec3f(offset, 1.0) * clip.w, vec2f(length(span) / 2.0, radius), color);

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use egui_plot::{Line, LineStyle, Plot, VLine};
+use egui_plot::{GridMark, Line, LineStyle, Plot, VLine};
 use glam::Vec3;
 
 use super::widgets::{self, ACCENT};
@@ -70,7 +70,10 @@ impl Chart<'_> {
             .allow_axis_zoom_drag(false);
         let plot =
             plot.link_cursor(egui::Id::unique("plots"), [true, false]).grid_color(widgets::RULE).y_axis_min_width(34.0);
-        plot.grid_spacing(14.0..=60.0).height(ui.available_height() - 2.0).show(ui, |plot| {
+        let height = ui.available_height() - 2.0;
+        let plot = plot.y_grid_spacer(|input| round_marks(input.bounds.0..=input.bounds.1, height));
+        let plot = plot.y_axis_formatter(|mark, _| (mark.value as f32).to_string());
+        plot.grid_spacing(14.0..=60.0).height(height).show(ui, |plot| {
             plot.set_plot_bounds_x(*self.xs.start()..=self.xs.end().max(self.xs.start() + 1e-6));
             plot.set_plot_bounds_y(low - margin..=high + margin);
             for (index, series) in self.series.iter().enumerate() {
@@ -87,4 +90,12 @@ impl Chart<'_> {
             }
         });
     }
+}
+
+/// Marks at round values. The default ones go by powers of ten, which often leaves a low plot with no number but 0.
+fn round_marks(values: RangeInclusive<f64>, height: f32) -> Vec<GridMark> {
+    let step = widgets::round_step((values.end() - values.start()) * 34.0 / f64::from(height));
+    let first = (values.start() / step).ceil();
+    let marks = (0..20).map(|index| GridMark { value: (first + f64::from(index)) * step + 0.0, step_size: step });
+    marks.take_while(|mark| values.contains(&mark.value)).collect()
 }

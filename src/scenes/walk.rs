@@ -172,13 +172,14 @@ impl Scene for Walk {
         let mut changed = widgets::slider(ui, "Speed", &mut self.settings.speed, 0.3..=4.5, " m/s");
         changed |= widgets::slider(ui, "Ease", &mut self.settings.ramp, 0.2..=6.0, " s");
         changed |= widgets::slider(ui, "Look ahead", &mut self.settings.look_ahead, 0.1..=3.0, " m");
-        changed |= ui.checkbox(&mut self.settings.by_arc_length, "Map distance by arc length").changed();
-        changed |= ui.checkbox(&mut self.figure.locomotion.match_stride, "Match the stride to the distance").changed();
+        changed |= widgets::checkbox(ui, &mut self.settings.by_arc_length, "Map distance by arc length").changed();
+        changed |= widgets::checkbox(ui, &mut self.figure.locomotion.match_stride, "Match the stride to the distance")
+            .changed();
         widgets::heading(ui, "Show");
         self.figure.display.choose(ui);
         ui.horizontal(|ui| {
-            ui.checkbox(&mut self.show_polygon, "Control polygon");
-            ui.checkbox(&mut self.follow, "Follow");
+            widgets::checkbox(ui, &mut self.show_polygon, "Control polygon");
+            widgets::checkbox(ui, &mut self.follow, "Follow");
         });
         ui.collapsing("Clips", |ui| {
             changed |= self.figure.clip_menus(ui);

@@ -53,6 +53,15 @@ pub fn toggle_button(ui: &mut Ui, on: bool, text: &str) -> Response {
     ui.add(egui::Button::new(text).selected(on).wrap_mode(egui::TextWrapMode::Extend))
 }
 
+/// In a row it leaves a gap, so that the next box does not seem to belong to this one's text.
+pub fn checkbox(ui: &mut Ui, on: &mut bool, text: &str) -> Response {
+    let response = ui.checkbox(on, text);
+    if ui.layout().is_horizontal() {
+        ui.add_space(6.0);
+    }
+    response
+}
+
 /// A label in a column of fixed width, and a control after it.
 pub fn row<R>(ui: &mut Ui, label: &str, control: impl FnOnce(&mut Ui) -> R) -> R {
     let line = ui.horizontal(|ui| {

@@ -90,7 +90,7 @@ impl ExportPanel {
                 self.size.as_mut().iter_mut().for_each(|side| _ = ui.add(egui::DragValue::new(side).range(16..=8192)))
             });
             widgets::slider(ui, "Rate", &mut self.rate, 5..=60, " fps");
-            ui.checkbox(&mut self.motion_blur, "Motion blur");
+            widgets::checkbox(ui, &mut self.motion_blur, "Motion blur");
             widgets::note(
                 ui,
                 format!("One loop, {:.1} s, from the present view.", stage.film_range().duration() / stage.timer.speed),

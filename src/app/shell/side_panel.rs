@@ -78,8 +78,8 @@ impl Shell {
                 });
             });
             let changed = ui.horizontal(|ui| {
-                ui.checkbox(&mut quality.detailed, "High quality").changed()
-                    | ui.checkbox(&mut quality.multisampled, "4× MSAA").changed()
+                widgets::checkbox(ui, &mut quality.detailed, "High quality").changed()
+                    | widgets::checkbox(ui, &mut quality.multisampled, "4× MSAA").changed()
             });
             self.quality = Some(quality).filter(|_| changed.inner).or(self.quality);
         });

@@ -16,7 +16,7 @@ impl Chain {
         widgets::choice(ui, &mut build.preset, &Preset::ALL, Preset::name);
         if build.preset == Preset::Chain {
             widgets::slider(ui, "Links", &mut build.links, 1..=MOST_LINKS, "");
-            ui.checkbox(&mut build.heavy_end, "Last link 100 times as heavy");
+            widgets::checkbox(ui, &mut build.heavy_end, "Last link 100 times as heavy");
         }
         let restart = ui.horizontal(|ui| {
             if widgets::toggle_button(ui, self.picking, "Drag a body")
@@ -57,7 +57,7 @@ impl Chain {
             self.history.branch(context.timer.total());
         }
         widgets::heading(ui, "Over a network");
-        ui.checkbox(&mut self.ghost.shown, "Show what a client would see");
+        widgets::checkbox(ui, &mut self.ghost.shown, "Show what a client would see");
         ui.add_enabled_ui(self.ghost.shown, |ui| {
             widgets::slider(ui, "Delay", &mut self.ghost.delay, 0.0..=2.0, " s");
             widgets::slider(ui, "Snapshots", &mut self.ghost.snapshot_rate, 1.0..=60.0, " /s");

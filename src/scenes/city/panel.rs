@@ -34,7 +34,7 @@ impl City {
         }
 
         widgets::heading(ui, "Route");
-        ui.checkbox(&mut self.view.show_route, "Show its control points and their axes");
+        widgets::checkbox(ui, &mut self.view.show_route, "Show its control points and their axes");
         ui.horizontal(|ui| {
             context.button(ui, "First point", Action::FirstPoint);
             context.button(ui, "Previous", Action::ChangePoint(-1));

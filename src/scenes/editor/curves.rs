@@ -19,18 +19,27 @@ impl Editor {
         }
     }
 
+    /// The one whose curves show: the selected key's, or else the first that has keys.
+    pub(super) fn curve_property(&self) -> Option<Property> {
+        let has_keys = |property: &Property| !self.document.times(Some(*property)).is_empty();
+        self.selection.and_then(|selection| selection.property).or_else(|| Property::ALL.into_iter().find(has_keys))
+    }
+
     pub(super) fn curves(&mut self, painter: &Painter, axis: TimeAxis, response: &Response, pressed: Option<Pos2>) {
-        let first_animated =
-            Property::ALL.into_iter().find(|&property| !self.document.times(Some(property)).is_empty());
-        let Some(property) = self.selection.and_then(|selection| selection.property).or(first_animated) else { return };
+        let Some(property) = self.curve_property() else { return };
+        let times: Vec<f32> = self.document.times(Some(property)).into_iter().take(2000).collect();
         let xs: Vec<f32> =
             (0..=(axis.rect.width() / 2.0) as usize).map(|step| axis.rect.left() + 2.0 * step as f32).collect();
         let values: Vec<Vec3> = xs.iter().map(|&x| self.curve_value(property, axis.time(x) as f32)).collect();
         let (low, high) = match self.sheet.held {
             Some(Held::Value { low, high, .. }) => (low, high),
             _ => {
-                let low = values.iter().map(|value| value.min_element()).fold(f32::MAX, f32::min);
-                let high = values.iter().map(|value| value.max_element()).fold(f32::MIN, f32::max);
+                // A peak at a key falls between the samples.
+                let in_view = times.iter().filter(|&&time| axis.rect.x_range().contains(axis.x(time.into())));
+                let all = values.iter().copied().chain(in_view.map(|&time| self.curve_value(property, time)));
+                let (low, high) = all.fold((f32::MAX, f32::MIN), |(low, high), value| {
+                    (low.min(value.min_element()), high.max(value.max_element()))
+                });
                 if high - low > 1e-4 { (low, high) } else { (low - 1.0, high + 1.0) }
             }
         };
@@ -51,9 +60,9 @@ impl Editor {
             let color = widgets::color32(Pen::AXIS_COLORS[component]);
             painter
                 .line(xs.iter().zip(&values).map(|(&x, value)| pos2(x, y(value[component]))).collect(), (1.5, color));
-            let legend = pos2(axis.rect.right() - 110.0 + 14.0 * component as f32, axis.rect.center().y);
+            let legend = pos2(axis.rect.right() - 32.0 + 11.0 * component as f32, axis.rect.top() + 8.0);
             painter.text(legend, Align2::CENTER_CENTER, name, FontId::proportional(13.0), color);
-            for time in self.document.times(Some(property)).into_iter().take(2000) {
+            for &time in &times {
                 let at = pos2(axis.x(time.into()), y(self.curve_value(property, time)[component]));
                 if pressed.is_some_and(|pointer| pointer.distance(at) < GRAB_RADIUS) {
                     self.selection = Some(Selection { time, property: Some(property) });
@@ -62,8 +71,6 @@ impl Editor {
                 widgets::diamond(painter, at, 5.5, if self.selected_time() == Some(time) { ACCENT } else { color });
             }
         }
-        let title = pos2(axis.rect.right() - 122.0, axis.rect.center().y);
-        painter.text(title, Align2::RIGHT_CENTER, property.name(), FontId::proportional(12.0), FAINT);
 
         let dragged_to = response.interact_pointer_pos().filter(|_| response.dragged());
         if let (Some(Held::Value { component, .. }), Some(time), Some(pointer)) =

@@ -139,7 +139,20 @@ impl Editor {
     fn row_label(&mut self, ui: &mut Ui, property: Option<Property>, now: f64, context: &mut Context) {
         let is_animated = !self.document.times(property).is_empty();
         let name = property.map_or("all", Property::name);
-        ui.label(if is_animated { egui::RichText::new(name) } else { egui::RichText::new(name).color(widgets::FAINT) });
+        if self.show_curves && is_animated && property.is_some() {
+            if widgets::toggle_button(ui, self.curve_property() == property, name).clicked() {
+                let from_now = |time: &f32| (f64::from(*time) - now).abs();
+                let nearest =
+                    self.document.times(property).into_iter().min_by(|a, b| from_now(a).total_cmp(&from_now(b)));
+                self.selection = nearest.map(|time| Selection { time, property });
+            }
+        } else {
+            ui.label(if is_animated {
+                egui::RichText::new(name)
+            } else {
+                egui::RichText::new(name).color(widgets::FAINT)
+            });
+        }
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| match property {
             Some(property) if !is_animated => {
                 if ui.button("Animate").on_hover_text("Add this property, with a key at each end").clicked() {

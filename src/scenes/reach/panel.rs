@@ -30,7 +30,7 @@ impl Reach {
             {
                 context.requests.push(Request::Act(Action::CycleMode));
             }
-            ui.checkbox(&mut self.reacher.looks, "Head looks at it");
+            widgets::checkbox(ui, &mut self.reacher.looks, "Head looks at it");
         });
         widgets::heading(ui, "Solver");
         widgets::choice(ui, &mut self.reacher.solver, &SOLVERS, name);

@@ -13,8 +13,8 @@ impl Recorder {
         let mut settings = self.draft.current.settings;
         widgets::choice(ui, &mut settings.method, CameraMethod::ALL, CameraMethod::name);
         ui.horizontal(|ui| {
-            ui.checkbox(&mut settings.even_speed, "Even speed");
-            ui.checkbox(&mut settings.eased, "Eased ends");
+            widgets::checkbox(ui, &mut settings.even_speed, "Even speed");
+            widgets::checkbox(ui, &mut settings.eased, "Eased ends");
         });
         if settings != self.draft.current.settings {
             self.edit(|draft| draft.settings = settings);
@@ -45,7 +45,7 @@ impl Recorder {
                 context.button(ui, "Leave", Action::ResetView);
             });
             self.method_panel(ui);
-            ui.checkbox(&mut self.shown, "Show the path and a preview");
+            widgets::checkbox(ui, &mut self.shown, "Show the path and a preview");
             let count = self.draft.current.keys.len();
             egui::ScrollArea::vertical().id_salt("camera keys").max_height(130.0).show_rows(
                 ui,

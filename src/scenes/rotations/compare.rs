@@ -196,10 +196,10 @@ impl Compare {
     pub fn controls(&mut self, ui: &mut Ui, context: &mut Context) {
         let mut settings = self.editor.track().settings();
         ui.horizontal(|ui| {
-            if ui.checkbox(&mut settings.shortest_arc, "Shortest-arc rule").changed() {
+            if widgets::checkbox(ui, &mut settings.shortest_arc, "Shortest-arc rule").changed() {
                 self.editor.document.set_settings(settings);
             }
-            ui.checkbox(&mut self.rings, "Gimbal rings");
+            widgets::checkbox(ui, &mut self.rings, "Gimbal rings");
         });
         ui.horizontal(|ui| {
             self.editor.open_button(ui, context);

@@ -155,15 +155,15 @@ impl Scene for TrackScene {
         widgets::heading(ui, "Animate");
         ui.horizontal(|ui| {
             for (property, name) in Property::ALL.into_iter().zip(["Position", "Rotation", "Scale"]) {
-                ui.checkbox(&mut self.display.playing[property as usize], name);
+                widgets::checkbox(ui, &mut self.display.playing[property as usize], name);
             }
         });
         widgets::heading(ui, "Show");
         ui.horizontal(|ui| {
-            ui.checkbox(&mut self.display.path, "Path");
-            ui.checkbox(&mut self.display.ghosts, "Key poses");
+            widgets::checkbox(ui, &mut self.display.path, "Path");
+            widgets::checkbox(ui, &mut self.display.ghosts, "Key poses");
             let mut closed = settings.ends == Ends::Closed;
-            ui.checkbox(&mut closed, "Closed")
+            widgets::checkbox(ui, &mut closed, "Closed")
                 .on_hover_text("The last key repeats the first, and the curves are smooth across the seam");
             settings.ends = if closed { Ends::Closed } else { Ends::Open };
         });

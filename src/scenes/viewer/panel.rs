@@ -159,7 +159,7 @@ fn file_facts(ui: &mut Ui, model: &Model, context: &mut Context) {
         );
     }
     let mut z_up = options.up == Some(crate::scenes::options::UpAxis::Z);
-    if ui.checkbox(&mut z_up, "Z is up in this file").changed() {
+    if widgets::checkbox(ui, &mut z_up, "Z is up in this file").changed() {
         options.up = z_up.then_some(crate::scenes::options::UpAxis::Z);
     }
     if options != *context.options {
