@@ -1,5 +1,8 @@
 // Three directional lights, the shadow of the first, and soft light from the sky.
 
+// The shadow map does not reach what is being drawn.
+override IN_THE_OPEN: bool;
+
 @group(3) @binding(0) var shadow_map: texture_depth_2d;
 @group(3) @binding(1) var shadow_sampler: sampler_comparison;
 
@@ -28,6 +31,9 @@ fn shadow_tap(at: vec3f, offset: vec2f) -> f32 {
 
 // From 0 in the key light's shadow to 1 in the open.
 fn sunlit(position: vec3f, normal: vec3f) -> f32 {
+    if IN_THE_OPEN {
+        return 1.0;
+    }
     // Looking the map up a little off the surface keeps it from shadowing itself.
     let lifted = position + normal * globals.shadow_texel * 1.8;
     let clip = (globals.shadow_projection * vec4f(lifted, 1.0)).xyz;

@@ -8,6 +8,7 @@ use glam::{Affine3A, Mat4, Vec2, Vec3, Vec4};
 
 use super::marks::Marks;
 use super::{Camera, Environment};
+use crate::math::Bounds;
 use crate::model::{AlphaMode, Material, Mesh, Part, PosedModel, ScaledDualQuat, Skinning};
 
 /// How a mesh is shaded.
@@ -144,6 +145,8 @@ pub struct Frame {
     pub size: Vec2,
     /// Whether it is for low quality. Scenes then pick lighter meshes; the renderer ignores it.
     pub frugal: bool,
+    /// The level rectangle that is drawn in [`Style::Grid`], if that is all there is in that style.
+    pub(crate) floor: Option<Bounds>,
     pub(crate) batches: Vec<Batch>,
     /// Morph weights and palettes, laid out as `shaders/skinning.wgsl` describes.
     pub(crate) deformations: Vec<Vec4>,
@@ -161,6 +164,7 @@ impl Frame {
             batch.instances.clear();
             self.batch_indices.insert(identity(&batch.mesh, &batch.material, batch.key), index);
         }
+        self.floor = None;
         self.deformations.clear();
         self.marks.clear();
     }

@@ -19,6 +19,7 @@
 
 mod camera;
 mod environment;
+mod floor;
 mod frame;
 mod globals;
 mod gpu;

@@ -61,6 +61,8 @@ pub(super) struct Layouts {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Purpose {
     Color,
+    /// Colour with no look at the shadow map, for where it does not reach.
+    ColorInTheOpen,
     /// Depth alone in the colour pass, so that only the nearest surface is shaded afterwards.
     DepthFirst,
     Shadow,
@@ -90,7 +92,7 @@ impl MeshVariant {
         let sets = usize::from(!mesh.influences.is_empty()) + usize::from(!mesh.extra_influences.is_empty());
         let masked = matches!(material.alpha, AlphaMode::Mask(_));
         let [base, emissive, normal, metallic] = material.maps().map(|map| map.is_some());
-        let shaded = purpose == Purpose::Color;
+        let shaded = matches!(purpose, Purpose::Color | Purpose::ColorInTheOpen);
         Self {
             purpose,
             batch: BatchKey {
@@ -224,6 +226,7 @@ impl Pipelines {
             ("DETAILED", self.quality.detailed),
             ("PLAIN_AIR", variant.plain_air),
             ("TARGET_ENCODES", format.is_srgb()),
+            ("IN_THE_OPEN", purpose == Purpose::ColorInTheOpen),
             ("MORPHED", variant.morphed),
             ("DUAL_QUATERNIONS", batch.skinning == Some(Skinning::Dual)),
             ("READBACK", reading),
@@ -242,16 +245,16 @@ impl Pipelines {
             (Purpose::Shadow, _) => variant.masked.then_some("cut_out"),
             (Purpose::DepthFirst, _) => Some("cut_out"),
             (Purpose::ReadPositions | Purpose::ReadNormals, _) => Some("read_back"),
-            (Purpose::Color, Style::Material | Style::Ghost) => Some("shade_material"),
-            (Purpose::Color, Style::Weights) => Some("shade_weights"),
-            (Purpose::Color, Style::Grid) => Some("shade_grid"),
-            (Purpose::Color, Style::Facade) => Some("shade_facade"),
-            (Purpose::Color, Style::Streets) => Some("shade_streets"),
+            (_, Style::Material | Style::Ghost) => Some("shade_material"),
+            (_, Style::Weights) => Some("shade_weights"),
+            (_, Style::Grid) => Some("shade_grid"),
+            (_, Style::Facade) => Some("shade_facade"),
+            (_, Style::Streets) => Some("shade_streets"),
         };
         let mut buffers = vec![(VertexStepMode::Instance, INSTANCE), (VertexStepMode::Vertex, VERTEX)];
         buffers.extend(INFLUENCES[..variant.influence_sets].iter().map(|&set| (VertexStepMode::Vertex, set)));
         let Layouts { frame, mesh, material, shadow } = &self.layouts;
-        let in_scene = matches!(purpose, Purpose::Color | Purpose::DepthFirst);
+        let in_scene = matches!(purpose, Purpose::Color | Purpose::ColorInTheOpen | Purpose::DepthFirst);
         let mut depth = depth_state(!variant.blended, CompareFunction::GreaterEqual);
         if purpose == Purpose::Shadow {
             depth.format = SHADOW_FORMAT;
@@ -277,7 +280,7 @@ impl Pipelines {
                 ..Default::default()
             },
             color: match purpose {
-                Purpose::Color => Some(wgpu::ColorTargetState {
+                Purpose::Color | Purpose::ColorInTheOpen => Some(wgpu::ColorTargetState {
                     format,
                     ..color_state(variant.blended.then_some(BlendState::ALPHA_BLENDING))
                 }),

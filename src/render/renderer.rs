@@ -5,6 +5,7 @@ use std::ops::Range;
 use glam::{UVec2, Vec3};
 use wgpu::{BindingResource, BufferUsages};
 
+use super::floor::{Area, Areas};
 use super::frame::Batch;
 use super::globals::Globals;
 use super::pipelines::{Effect, MeshVariant, Pipelines, Purpose};
@@ -153,6 +154,7 @@ impl Renderer {
         let line_scale = target.line_scale * target.resolution;
         let globals =
             Globals::new(frame, size.as_vec2(), line_scale, self.quality.shadow_size(), self.bindings.page_length);
+        let areas = Areas::new(frame.floor, &frame.camera, globals.shadow_projection, size);
         let runs = self.upload(frame, globals);
         self.stats.triangles = runs.iter().map(|run| run.batch.mesh.triangle_count() * run.instances.len()).sum();
 
@@ -170,7 +172,7 @@ impl Renderer {
         let is_direct = bloom <= 0.0 && !has_glass && target.takes_scene_as_it_is();
         for &layer in if has_glass { &[Layer::UnderGlass, Layer::Glass, Layer::OverGlass][..] } else { &[Layer::All] } {
             let mut pass = scene.begin(&mut encoder, if is_direct { target.view } else { &scene.color }, layer);
-            self.draw_layer(&mut pass, layer, frame, &runs)?;
+            self.draw_layer(&mut pass, layer, frame, &runs, areas)?;
         }
         if !is_direct {
             self.stats.draw_calls += self.post.run(&mut encoder, &mut scene, bloom, target);
@@ -196,7 +198,7 @@ impl Renderer {
         // Ground goes after what stands on it, so that the depth test spares its hidden pixels.
         let order = |batch: &Batch| match batch.key.style {
             _ if batch.is_blended() => (2, -batch.instances[0].position().distance(frame.camera.position)),
-            Style::Grid | Style::Streets => (1, 0.0),
+            Style::Streets => (1, 0.0),
             _ => (0, 0.0),
         };
         batches.sort_by(|a, b| order(a).0.cmp(&order(b).0).then(order(a).1.total_cmp(&order(b).1)));
@@ -225,14 +227,25 @@ impl Renderer {
         layer: Layer,
         frame: &Frame,
         runs: &[Run],
+        areas: Areas,
     ) -> Result<(), RenderError> {
         pass.set_bind_group(3, &self.shadow_group, &[]);
         let those = |test: fn(&Batch) -> bool| runs.iter().filter(move |run| test(run.batch));
         let glows = frame.marks.glows.len() as u32;
         let lines = glows + frame.marks.lines.len() as u32;
         if matches!(layer, Layer::All | Layer::UnderGlass) {
-            those(|batch| !batch.is_blended()).try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
+            those(|batch| !batch.is_blended() && batch.key.style != Style::Grid)
+                .try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
+            let in_the_open = areas.shadow.surroundings(areas.size).map(|area| (area, Purpose::ColorInTheOpen));
+            for (area, purpose) in in_the_open.into_iter().chain([(areas.shadow, Purpose::Color)]) {
+                if !area.is_empty() {
+                    area.confine(pass);
+                    those(|batch| batch.key.style == Style::Grid).try_for_each(|run| self.draw(pass, run, purpose))?;
+                }
+            }
+            areas.sky.confine(pass);
             self.draw_effect(pass, Effect::Sky { detailed: frame.environment.sky.detail > 0.0 }, 0..1);
+            Area::whole(areas.size).confine(pass);
             // Lines go before see-through things, so that they show within them.
             self.draw_effect(pass, Effect::Lines, glows..lines);
         }

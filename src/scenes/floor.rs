@@ -26,4 +26,39 @@ pub fn draw(frame: &mut Frame, bounds: Bounds, height: f32) {
     let center = (bounds.center() / (5.0 * cell)).round() * 5.0 * cell;
     let placement = Affine3A::from_scale_rotation_translation(Vec3::splat(cell), Quat::IDENTITY, center.with_y(height));
     frame.draw(&MESH, &MATERIAL, placement, Look::styled(Style::Grid));
+    frame.floor = Some(Bounds::from_center_size(center.with_y(height), Vec3::new(CELLS, 0.0, CELLS) * cell));
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::UVec2;
+
+    use super::*;
+    use crate::render::{Camera, Gpu, Offscreen, Quality, Renderer};
+
+    #[test]
+    fn the_renderers_shortcuts_change_no_pixel_from_any_side() {
+        let gpu = Gpu::headless().unwrap();
+        let image = Offscreen::new(&gpu, UVec2::new(160, 90)).unwrap();
+        let mut renderer = Renderer::new(&gpu, Quality::HIGH);
+        let (cube, material) = (Arc::new(shapes::cuboid(Vec3::ONE)), Arc::default());
+        let mut shortcuts = 0;
+        for view in (0..60).map(|view| view as f32) {
+            let mut frame = Frame::default();
+            let height = [4.0, 0.8, 0.001, -1.0, 30.0, 900.0][view as usize % 6];
+            let around = Vec2::from_angle(view) * (0.9 + 0.2 * view);
+            frame.camera = Camera::looking_at(Vec3::new(around.x, height, around.y), Vec3::Y * 0.5);
+            frame.camera.rotation *= Quat::from_rotation_z(0.001 * view * view);
+            frame.draw(&cube, &material, Affine3A::from_translation(Vec3::Y * 0.5), Look::default());
+            draw(&mut frame, Bounds::from_center_size(Vec3::Y * 0.5, Vec3::ONE), 0.0);
+            let [(short, short_calls), (plain, plain_calls)] = [frame.floor, None].map(|floor| {
+                frame.floor = floor;
+                let calls = renderer.render(&frame, &image.target()).unwrap().draw_calls;
+                (image.read().unwrap(), calls)
+            });
+            assert!(short.iter().zip(plain.iter()).all(|(a, b)| a.abs_diff(*b) <= 1), "view {view}");
+            shortcuts += usize::from(short_calls > plain_calls);
+        }
+        assert!(shortcuts > 30, "{shortcuts}");
+    }
 }

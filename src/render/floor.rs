@@ -1,0 +1,88 @@
+//! Most of a studio picture is floor. Finding where it cannot be in shadow, and where it hides the sky, spares a
+//! software adapter much work.
+
+use glam::{Mat4, UVec2, Vec2, Vec3};
+
+use super::Camera;
+use crate::math::Bounds;
+
+/// Pixels from `min` up to `max`, counted from the top left.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Area {
+    min: UVec2,
+    max: UVec2,
+}
+
+impl Area {
+    pub fn whole(size: UVec2) -> Self {
+        Self { min: UVec2::ZERO, max: size }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.min.cmpge(self.max).any()
+    }
+
+    /// The rest of a picture: above, below, left and right.
+    pub fn surroundings(self, size: UVec2) -> [Self; 4] {
+        let Self { min, max } = self;
+        [
+            Self { min: UVec2::ZERO, max: size.with_y(min.y) },
+            Self { min: max.with_x(0), max: size },
+            Self { min: min.with_x(0), max: max.with_x(min.x) },
+            Self { min: min.with_x(max.x), max: max.with_x(size.x) },
+        ]
+    }
+
+    /// Later draws leave the other pixels alone.
+    pub fn confine(self, pass: &mut wgpu::RenderPass) {
+        let size = self.max - self.min;
+        pass.set_scissor_rect(self.min.x, self.min.y, size.x, size.y);
+    }
+}
+
+/// Where in a picture each kind of work is needed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Areas {
+    pub size: UVec2,
+    /// Holds all the floor that the shadow map covers.
+    pub shadow: Area,
+    /// Holds all that the floor leaves open.
+    pub sky: Area,
+}
+
+impl Areas {
+    /// `floor` is a level rectangle.
+    pub fn new(floor: Option<Bounds>, camera: &Camera, shadow_projection: Mat4, size: UVec2) -> Self {
+        let shadow = floor.and_then(|floor| shadow_area(floor, camera, shadow_projection, size));
+        let sky = floor.and_then(|floor| sky_area(floor, camera, size));
+        Self { size, shadow: shadow.unwrap_or(Area::whole(size)), sky: sky.unwrap_or(Area::whole(size)) }
+    }
+}
+
+/// Follows the light from each corner of the shadow map to the floor. `None` if one lands behind the camera.
+fn shadow_area(floor: Bounds, camera: &Camera, shadow_projection: Mat4, size: UVec2) -> Option<Area> {
+    let to_world = shadow_projection.try_inverse()?;
+    let light = to_world.transform_vector3(Vec3::Z);
+    let (mut min, mut max) = (Vec2::INFINITY, Vec2::NEG_INFINITY);
+    for [x, y] in [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]] {
+        let corner = to_world.transform_point3(Vec3::new(x, y, 0.0));
+        let pixel = camera.project(corner + light * (floor.min.y - corner.y) / light.y, size.as_vec2())?;
+        (min, max) = (min.min(pixel), max.max(pixel));
+    }
+    Some(Area { min: min.floor().as_uvec2().min(size), max: max.ceil().as_uvec2().min(size) })
+}
+
+/// The floor is convex, so it fills every row between two that it fills. `None` if it does not fill the bottom one.
+fn sky_area(floor: Bounds, camera: &Camera, size: UVec2) -> Option<Area> {
+    let sees_floor = |pixel: UVec2| {
+        let hit = camera.ray(pixel.as_vec2(), size.as_vec2()).hit_plane(floor.min, Vec3::Y);
+        hit.is_some_and(|hit| {
+            floor.distance(hit.with_y(floor.min.y)) == 0.0 && camera.project(hit, size.as_vec2()).is_some()
+        })
+    };
+    let is_filled = |row: &u32| [0, size.x].into_iter().all(|x| sees_floor(UVec2::new(x, *row)));
+    // From below, the floor is not drawn.
+    let rows = (0..=size.y).rev().step_by(8).filter(|_| camera.position.y > floor.min.y);
+    let top = rows.take_while(is_filled).last()?;
+    Some(Area::whole(size.with_y((top + 1).min(size.y))))
+}
