@@ -112,7 +112,7 @@ impl Scene for TrackScene {
         if self.courtyard.is_some() {
             return CameraRig {
                 speed: 10.0,
-                ..CameraRig::orbiting(Vec3::new(-18.5, 5.6, 8.6), Vec3::new(-1.0, 1.5, 1.4))
+                ..CameraRig::orbiting(Vec3::new(-17.6, 7.7, 9.5), Vec3::new(-0.6, 1.7, 1.1))
             };
         }
         let bounds = self.bounds();
