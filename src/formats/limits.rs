@@ -4,18 +4,30 @@ use super::Fault;
 
 /// Bytes in one file.
 pub const FILE_BYTES: usize = 512 << 20;
-/// Bytes in a track, camera path, point list or sample file.
+/// Bytes in a track, camera path, point list, sample file or MTL.
 pub const TEXT_BYTES: usize = 16 << 20;
 /// Bytes that a compressed file may unpack to.
 pub const DECOMPRESSED_BYTES: usize = 128 << 20;
+/// Bytes that an FBX file may unpack to.
+pub const FBX_BYTES: usize = 768 << 20;
 /// Numbers that one model may decode to: vertex attributes, indices, morph targets and keys together.
 pub const NUMBERS: usize = 128 << 20;
 /// Vertices in one mesh.
 pub const VERTICES: usize = 8_000_000;
+/// Corners of all the faces of one OBJ file, or of one FBX or `.x` mesh.
+pub const CORNERS: usize = 18_000_000;
 /// Nodes and joints in one model.
 pub const JOINTS: usize = 65_535;
-/// Meshes placed on nodes in one model.
+/// Meshes placed on nodes in one model, and materials in an OBJ or MTL.
 pub const PARTS: usize = 200_000;
+/// MTL files that one OBJ names.
+pub const LIBRARIES: usize = 1000;
+/// Bytes in the name of an OBJ's group, material or library.
+pub const NAME_BYTES: usize = 4096;
+/// Objects in a glTF's JSON.
+pub const JSON_OBJECTS: usize = 1_000_000;
+/// Values of any kind in a glTF's JSON.
+pub const JSON_VALUES: usize = 10_000_000;
 /// Keys in a track or camera path, and points in a list.
 pub const KEYS: usize = 100_000;
 /// Levels of objects within objects in a `.x` or XML file.

@@ -9,6 +9,7 @@
 
 mod book;
 mod camera_path;
+mod corners;
 mod dds;
 mod error;
 mod fbx;

@@ -1,10 +1,12 @@
 //! Polygons with attributes per corner, as OBJ, FBX and `.x` hold them, made into indexed meshes.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use glam::{Vec2, Vec3, Vec4};
 
+pub(super) use super::corners::Corner;
+use super::corners::Corners;
 use super::source::Source;
 use super::{Fault, limits};
 use crate::model::{Influence, Mesh, MorphTarget, Topology};
@@ -15,15 +17,6 @@ const CREASE_COSINE: f32 = 0.76;
 const MOST_SMOOTHED_FACES: usize = 64;
 /// Ear clipping is quadratic at worst.
 const MOST_CORNERS: usize = 50_000;
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Corner {
-    /// An index into the positions.
-    pub vertex: u32,
-    pub normal: Option<Vec3>,
-    pub uv: Option<Vec2>,
-    pub color: Option<Vec4>,
-}
 
 struct Face {
     corners: Range<usize>,
@@ -38,7 +31,7 @@ pub(super) struct Polygons {
     pub influences: Vec<Vec<Influence>>,
     /// Offsets for each position.
     pub morph_targets: Vec<MorphTarget>,
-    corners: Vec<Corner>,
+    corners: Corners,
     faces: Vec<Face>,
 }
 
@@ -57,14 +50,13 @@ impl Polygons {
     /// Adds a face, anticlockwise from the front.
     pub fn push_face(&mut self, material: usize, corners: impl IntoIterator<Item = Corner>) -> Result<(), Fault> {
         let start = self.corners.len();
-        self.corners.extend(corners);
-        limits::check(self.corners.len() - start, MOST_CORNERS, "corners of one face")?;
-        limits::check(self.corners.len(), 2 * limits::VERTICES, "face corners")?;
-        for corner in &mut self.corners[start..] {
+        for corner in corners {
             if corner.vertex as usize >= self.positions.len() {
                 return Err(format!("a face uses vertex {} of {}", corner.vertex, self.positions.len()).into());
             }
-            corner.normal = corner.normal.and_then(Vec3::try_normalize);
+            limits::check(self.corners.len() + 1 - start, MOST_CORNERS, "corners of one face")?;
+            limits::check(self.corners.len() + 1, limits::CORNERS, "face corners")?;
+            self.corners.push(Corner { normal: corner.normal.and_then(Vec3::try_normalize), ..corner });
         }
         if self.corners.len() > start {
             self.faces.push(Face { corners: start..self.corners.len(), material });
@@ -74,7 +66,7 @@ impl Polygons {
 
     pub fn into_pieces(mut self, source: &mut Source) -> Result<Vec<Piece>, Fault> {
         self.fill_missing_normals();
-        let mut groups: BTreeMap<(usize, Topology), Vec<usize>> = BTreeMap::new();
+        let mut groups: BTreeMap<(usize, Topology), Vec<u32>> = BTreeMap::new();
         for face in &self.faces {
             let topology = match face.corners.len() {
                 1 => Topology::Points,
@@ -83,24 +75,27 @@ impl Polygons {
             };
             let corners = groups.entry((face.material, topology)).or_default();
             if face.corners.len() <= 3 {
-                corners.extend(face.corners.clone());
+                corners.extend(face.corners.clone().map(|corner| corner as u32));
             } else {
-                corners.extend(self.triangulate(face).into_iter().map(|corner| face.corners.start + corner));
+                corners.extend(self.triangulate(face).into_iter().map(|corner| (face.corners.start + corner) as u32));
             }
         }
-        let pieces = groups.into_iter().map(|((material, topology), corners)| {
-            Ok(Piece { material, mesh: Mesh { topology, ..self.weld(&corners, source)? } })
+        let mut scratch = vec![None; self.positions.len()];
+        let pieces = groups.into_iter().map(|((material, topology), mut indices)| {
+            let unique = self.corners.weld(&mut indices, &mut scratch);
+            source.spend(indices.len() + unique.len() * (8 + 6 * self.morph_targets.len()))?;
+            Ok(Piece { material, mesh: Mesh { topology, indices, ..self.vertices(&unique, source) } })
         });
         pieces.collect()
     }
 
     fn outline(&self, face: &Face) -> impl Iterator<Item = Vec3> + Clone {
-        self.corners[face.corners.clone()].iter().map(|corner| self.positions[corner.vertex as usize])
+        self.corners.vertices[face.corners.clone()].iter().map(|&vertex| self.positions[vertex as usize])
     }
 
     /// Twice the area, along the normal. Holds for concave faces too.
     fn area_vector(&self, face: &Face) -> Vec3 {
-        let origin = self.positions[self.corners[face.corners.start].vertex as usize];
+        let origin = self.positions[self.corners.vertices[face.corners.start] as usize];
         let edges = self.outline(face).zip(self.outline(face).skip(1));
         edges.map(|(a, b)| (a - origin).cross(b - origin)).sum()
     }
@@ -123,64 +118,51 @@ impl Polygons {
     }
 
     fn fill_missing_normals(&mut self) {
-        if self.corners.iter().all(|corner| corner.normal.is_some()) {
+        self.corners.normals.resize(self.corners.len(), None);
+        if self.corners.normals.iter().all(Option::is_some) {
             return;
         }
         let areas: Vec<Vec3> = self.faces.iter().map(|face| self.area_vector(face)).collect();
         let normals: Vec<Vec3> = areas.iter().map(|area| area.normalize_or_zero()).collect();
-        let mut faces_at: Vec<Vec<u32>> = vec![Vec::new(); self.positions.len()];
-        for (index, face) in self.faces.iter().enumerate() {
-            for corner in &self.corners[face.corners.clone()] {
-                faces_at[corner.vertex as usize].push(index as u32);
-            }
+        // The vertex, corner and face of every corner, so that those around one vertex come together.
+        let mut meetings: Vec<[u32; 3]> = Vec::with_capacity(self.corners.len());
+        for (index, face) in (0..).zip(&self.faces) {
+            meetings.extend(face.corners.clone().map(|corner| [self.corners.vertices[corner], corner as u32, index]));
         }
-        for (face, &normal) in self.faces.iter().zip(&normals) {
-            for corner in self.corners[face.corners.clone()].iter_mut().filter(|corner| corner.normal.is_none()) {
-                let around = &faces_at[corner.vertex as usize];
-                let around = if around.len() > MOST_SMOOTHED_FACES { &[] } else { &around[..] };
-                let smooth = around.iter().filter(|&&other| normals[other as usize].dot(normal) > CREASE_COSINE);
-                let sum: Vec3 = smooth.map(|&other| areas[other as usize]).sum();
-                corner.normal = sum.try_normalize().or(normal.try_normalize());
+        meetings.sort_unstable();
+        for meeting in meetings.chunk_by(|a, b| a[0] == b[0]) {
+            let around = if meeting.len() > MOST_SMOOTHED_FACES { &[] } else { meeting };
+            for &[_, corner, face] in meeting {
+                let (normal, given) = (normals[face as usize], &mut self.corners.normals[corner as usize]);
+                let others = around.iter().map(|&[.., other]| other as usize);
+                let smooth =
+                    others.filter(|&other| normals[other].dot(normal) > CREASE_COSINE).map(|other| areas[other]);
+                *given = given.or_else(|| smooth.sum::<Vec3>().try_normalize()).or(normal.try_normalize());
             }
         }
     }
 
-    /// Makes one vertex of all the corners that agree in every attribute.
-    fn weld(&self, used: &[usize], source: &mut Source) -> Result<Mesh, Fault> {
-        let mut seen: HashMap<[u32; 10], u32> = HashMap::new();
-        let mut unique: Vec<&Corner> = Vec::new();
-        let indices = used.iter().map(|&index| {
-            let corner = &self.corners[index];
-            let ([x, y, z], [u, v]) = (corner.normal.unwrap_or_default().into(), corner.uv.unwrap_or_default().into());
-            let [r, g, b, a] = corner.color.unwrap_or(Vec4::ONE).into();
-            let mut key = [0.0, x, y, z, u, v, r, g, b, a].map(f32::to_bits);
-            key[0] = corner.vertex;
-            *seen.entry(key).or_insert_with(|| {
-                unique.push(corner);
-                unique.len() as u32 - 1
-            })
-        });
-        let indices: Vec<u32> = indices.collect();
-        source.spend(indices.len() + unique.len() * (8 + 6 * self.morph_targets.len()))?;
-
-        fn attribute<T: Copy>(corners: &[&Corner], get: fn(&Corner) -> Option<T>, fill: T) -> Vec<T> {
-            let present = corners.iter().any(|corner| get(corner).is_some());
-            corners.iter().filter(|_| present).map(|corner| get(corner).unwrap_or(fill)).collect()
+    /// A mesh with a vertex for each of these corners, and no indices yet.
+    fn vertices(&self, corners: &[u32], source: &mut Source) -> Mesh {
+        fn attribute<T: Copy>(values: impl Iterator<Item = Option<T>> + Clone, fill: T) -> Vec<T> {
+            let is_present = values.clone().any(|value| value.is_some());
+            if is_present { values.map(|value| value.unwrap_or(fill)).collect() } else { Vec::new() }
         }
-        let gather = |values: &[Vec3]| unique.iter().filter_map(|c| values.get(c.vertex as usize).copied()).collect();
+        let corners = || corners.iter().map(|&corner| self.corners.get(corner));
+        let gather =
+            |values: &[Vec3]| corners().filter_map(|corner| values.get(corner.vertex as usize).copied()).collect();
         let target =
             |all: &MorphTarget| MorphTarget { positions: gather(&all.positions), normals: gather(&all.normals) };
         let mut mesh = Mesh {
             positions: gather(&self.positions),
-            normals: attribute(&unique, |corner| corner.normal, Vec3::ZERO),
-            uvs: attribute(&unique, |corner| corner.uv, Vec2::ZERO),
-            colors: attribute(&unique, |corner| corner.color, Vec4::ONE),
+            normals: attribute(corners().map(|corner| corner.normal), Vec3::ZERO),
+            uvs: attribute(corners().map(|corner| corner.uv), Vec2::ZERO),
+            colors: attribute(corners().map(|corner| corner.color), Vec4::ONE),
             morph_targets: self.morph_targets.iter().map(target).collect(),
-            indices,
             ..Mesh::default()
         };
-        let influences = unique.iter().filter_map(|corner| self.influences.get(corner.vertex as usize));
+        let influences = corners().filter_map(|corner| self.influences.get(corner.vertex as usize));
         source.warn_of_cut_influences(mesh.set_influences(influences.map(|list| list.iter().copied())));
-        Ok(mesh)
+        mesh
     }
 }

@@ -134,6 +134,12 @@ fn damage_is_an_error_that_names_the_file_and_the_cause() {
             samples::BOOK_MESH.replace("Count: 3", "Count: 4000000000"),
             "line 1: VertexCount is 4000000000, past the limit",
         ),
+        (gltf.replace("\"mesh\": 0", &format!("\"extras\": [{}0]", "{},".repeat(1_000_000))), "JSON objects are past"),
+        (gltf.replace("\"mesh\": 0", &format!("\"extras\": [{}0]", "0,".repeat(10_000_000))), "JSON values are past"),
+        (format!("v 0 0 0\nl \\\n{}1", "1 1 1 \\\n".repeat(3_000_001)), "18000006 face corners are past"),
+        (format!("v 0 0 0\ng {}", "n".repeat(5000)), "line 2: 5000 bytes in a name are past"),
+        ((0..1001).fold("v 0 0 0\n".to_owned(), |obj, i| obj + &format!("mtllib {i}\n")), "1001 material libraries"),
+        ((0..200_001).fold("v 0 0 0\n".to_owned(), |obj, i| obj + &format!("usemtl {i}\n")), "200001 materials"),
         (samples::FBX[..700].into(), "not valid FBX"),
         ("Dear reader,".into(), "not a model in a format"),
     ] {

@@ -118,11 +118,10 @@ fn no_track_path_or_list_reader_panics() {
 fn the_reader_of_samples_does_not_panic() {
     let folder = crate::support::Folder::new();
     folder.write("t.toml", samples::TRACK);
-    let (csv, mut rng) = (folder.run("sample t.toml --rate 2").succeeds(), Rng::with_seed(8));
-    for _ in 0..150 {
-        let mut bytes = csv.clone().into_bytes();
-        (0..rng.u8(1..4)).for_each(|_| mutate(&mut bytes, &mut rng));
-        folder.write("mine.csv", &bytes);
-        assert!(matches!(folder.run("compare t.toml mine.csv").status, Some(0 | 1)), "b\"{}\"", bytes.escape_ascii());
-    }
+    fuzz("samples", folder.run("sample t.toml --rate 2").succeeds().as_bytes(), |bytes| {
+        folder.write("mine.csv", bytes);
+        let status = folder.run("compare t.toml mine.csv").status;
+        assert!(matches!(status, Some(0 | 1)));
+        status == Some(0)
+    });
 }

@@ -103,9 +103,9 @@ fn past_a_limit_the_refusal_needs_under_two_gigabytes() {
     let primitives = vec!["{\"attributes\": {\"POSITION\": 0}}"; 500].join(",");
     folder.write("echo.gltf", format!("{{\"asset\": {{\"version\": \"2.0\"}}, \"accessors\": [{zeros}], \"nodes\": [{{\"mesh\": 0}}], \"meshes\": [{{\"primitives\": [{primitives}]}}]}}"));
     folder.write("keys.txt", "1 2 3\n".repeat(100_001));
-    for (line, file) in
-        [("info", "huge.glb"), ("info", "bomb.x"), ("info", "echo.gltf"), ("sample walk --path", "keys.txt")]
-    {
+    folder.write("list.toml", format!("a = [{}]", "0,".repeat(8_000_000)));
+    let models = ["huge.glb", "bomb.x", "echo.gltf"].map(|file| ("info", file));
+    for (line, file) in models.into_iter().chain([("sample walk --path", "keys.txt"), ("sample", "list.toml")]) {
         limited(&folder, "-v 2000000", &format!("{line} {file}")).fails(1, &[file, "past the limit"]);
     }
     let mut wide = samples::dds();

@@ -95,10 +95,13 @@ fn load(bytes: &[u8]) -> Result<ufbx::SceneRoot, Fault> {
 }
 
 fn allocator() -> ufbx::AllocatorOpts {
-    ufbx::AllocatorOpts { memory_limit: 3 * limits::FILE_BYTES / 2, ..Default::default() }
+    ufbx::AllocatorOpts { memory_limit: limits::FBX_BYTES, ..Default::default() }
 }
 
 fn explain(error: ufbx::Error) -> Fault {
+    if error.type_ == ufbx::ErrorType::MemoryLimit {
+        return format!("unpacked, it is past the limit of {} MiB", limits::FBX_BYTES >> 20).into();
+    }
     format!("not valid FBX, or cut off: {} {}", error.description, error.info()).trim_end().into()
 }
 

@@ -110,6 +110,7 @@ fn open(bytes: &[u8], source: &mut Source) -> Result<File, Fault> {
         glb = Some(gltf::Glb::from_slice(bytes).map_err(|error| format!("not valid GLB: {error}"))?);
     }
     let text = text::decode(glb.as_ref().map_or(bytes, |glb| &glb.json));
+    check_size(&text)?;
     let mut json: Value = serde_json::from_str(&text).map_err(|error| format!("not valid glTF JSON: {error}"))?;
     if !json["asset"]["version"].as_str().is_some_and(|version| version.starts_with("2.")) {
         return Err("not glTF 2: its asset.version is missing or of another version".into());
@@ -122,9 +123,26 @@ fn open(bytes: &[u8], source: &mut Source) -> Result<File, Fault> {
     if json["extensionsUsed"].as_array().is_some_and(|used| used.contains(&"EXT_mesh_gpu_instancing".into())) {
         source.warn("EXT_mesh_gpu_instancing is not supported; each mesh is shown once");
     }
+    limits::check(json["nodes"].as_array().map_or(0, Vec::len), limits::JOINTS, "nodes")?;
     fill_optional_fields(&mut json, source);
     let root = serde::Deserialize::deserialize(&json).map_err(|error| format!("not valid glTF: {error}"))?;
     File::new(root, json, glb.and_then(|glb| glb.bin), source)
+}
+
+/// Parsed JSON can take hundreds of times the room of its text, so its values are counted first.
+fn check_size(json: &str) -> Result<(), Fault> {
+    let (mut bytes, mut is_quoted, mut objects, mut values) = (json.bytes(), false, 0, 0);
+    while let Some(byte) = bytes.next() {
+        match (is_quoted, byte) {
+            (_, b'"') => is_quoted = !is_quoted,
+            (true, b'\\') => _ = bytes.next(),
+            (false, b'{') => objects += 1,
+            (false, b',' | b'[') => values += 1,
+            _ => {}
+        }
+    }
+    limits::check(objects, limits::JSON_OBJECTS, "JSON objects")?;
+    limits::check(objects + values, limits::JSON_VALUES, "JSON values")
 }
 
 /// The crate insists on two things that the format lets a file leave out.

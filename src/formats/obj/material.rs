@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use crate::formats::source::Source;
 use crate::formats::textures::{implied_alpha, is_normal_map, roughness_from_shininess};
-use crate::formats::{Fault, text};
+use crate::formats::{Fault, limits, text};
 use crate::model::{Material, TextureMap, Wrap, linear_from_srgb};
 
 /// The materials of all the libraries, by their names in lower case.
@@ -24,6 +24,10 @@ pub(super) fn read_libraries(references: &[String], source: &mut Source) -> Hash
                 source.read(&own)
             });
             let Ok(bytes) = bytes else { continue };
+            // Many references may lead to one file.
+            if source.spend(bytes.len()).is_err() {
+                return materials;
+            }
             match parse(&text::decode(&bytes)) {
                 Ok(library) => {
                     let folder = name.rfind(['/', '\\']).map_or("", |slash| &name[..=slash]);
@@ -41,7 +45,8 @@ pub(super) fn read_libraries(references: &[String], source: &mut Source) -> Hash
 
 /// Passes tobj only the statements that we use, in the forms that it accepts.
 fn parse(text: &str) -> Result<Vec<tobj::Material>, Fault> {
-    let mut tidy = String::new();
+    limits::check(text.len(), limits::TEXT_BYTES, "bytes")?;
+    let (mut tidy, mut count) = (String::new(), 0);
     for line in text.lines().map(str::trim) {
         let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let rest = rest.trim();
@@ -60,6 +65,8 @@ fn parse(text: &str) -> Result<Vec<tobj::Material>, Fault> {
             ("map_bump" | "bump" | "norm" | "map_kn", _) if !rest.is_empty() => format!("bump {rest}"),
             _ => continue,
         };
+        count += usize::from(statement.starts_with("newmtl"));
+        limits::check(count, limits::PARTS, "materials")?;
         tidy = tidy + &statement + "\n";
     }
     Ok(tobj::load_mtl_buf(&mut tidy.as_bytes()).map_err(|error| error.to_string())?.0)

@@ -28,6 +28,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<ModelData, Fault> 
         tobj::LoadOptions { single_index: false, triangulate: false, ignore_points: false, ignore_lines: false };
     let (groups, _) = tobj::load_obj_buf(&mut tidy.text.as_bytes(), &options, |_| Err(tobj::LoadError::OpenFileFailed))
         .map_err(|error| format!("not valid OBJ: {error}"))?;
+    drop(tidy.text);
 
     let mut data = ModelData::default();
     let mut nodes: Vec<Joint> = Vec::new();
@@ -41,7 +42,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<ModelData, Fault> 
         if Arc::ptr_eq(material, &plain) && !object.mesh.vertex_color.is_empty() {
             material = &painted;
         }
-        for piece in polygons(&object.mesh, group)?.into_pieces(source)? {
+        for piece in polygons(object.mesh, group)?.into_pieces(source)? {
             data.parts.push(Part::new(nodes.len() - 1, Arc::new(piece.mesh), material.clone()));
         }
     }
@@ -52,7 +53,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<ModelData, Fault> 
     Ok(data)
 }
 
-fn polygons(mesh: &tobj::Mesh, group: &tidy::Group) -> Result<Polygons, Fault> {
+fn polygons(mesh: tobj::Mesh, group: &tidy::Group) -> Result<Polygons, Fault> {
     let vector = |values: &[f32], index: u32| values.get(3 * index as usize..)?.first_chunk().map(|&v| Vec3::from(v));
     let corner = |index: usize| {
         let uv = mesh.texcoord_indices.get(index).filter(|_| group.has_uvs);

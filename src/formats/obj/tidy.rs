@@ -3,7 +3,8 @@
 //! tobj takes a polyline for a polygon, skips points, needs a colour on every vertex or on none, and lends a face
 //! without normals those of the face before. Each run of like faces therefore becomes a numbered group of its own.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use crate::formats::source::Source;
@@ -34,6 +35,7 @@ struct Tidier {
     faces: Vec<String>,
     group_indices: HashMap<Group, usize>,
     material_indices: HashMap<String, usize>,
+    known_libraries: HashSet<String>,
     current: Group,
     /// Of positions, texture coordinates and normals: how many there are so far, and in all.
     seen: [usize; 3],
@@ -42,13 +44,30 @@ struct Tidier {
     color_range: Option<f32>,
 }
 
+/// Each with the number of its last line. A backslash continues one on the next.
+fn statements(text: &str) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
+    let mut continued = String::new();
+    (1..).zip(text.lines().map(str::trim)).filter_map(move |(number, line)| {
+        match line.strip_suffix('\\').filter(|_| !line.starts_with('#')) {
+            Some(start) => continued.extend([start, " "]),
+            None if continued.is_empty() => return Some((number, line.into())),
+            None => return Some((number, (std::mem::take(&mut continued) + line).into())),
+        }
+        None
+    })
+}
+
 pub(super) fn tidy(text: &str, source: &mut Source) -> Result<Tidy, Fault> {
-    let mut tidier = Tidier::default();
-    for line in text.lines() {
+    let (mut tidier, mut corners) = (Tidier::default(), 0);
+    for (_, line) in statements(text) {
         let mut words = line.split_whitespace();
         let keyword = words.next().unwrap_or_default();
         if let Some(kind) = ["v", "vt", "vn"].iter().position(|&name| name == keyword) {
             tidier.totals[kind] += 1;
+        }
+        if matches!(keyword, "f" | "fo" | "l" | "p") {
+            let count = words.clone().take_while(|word| !word.starts_with('#')).count();
+            corners += if keyword == "l" { 2 * count.saturating_sub(1) } else { count };
         }
         let mut colors = words.skip(3).take_while(|word| keyword == "v" && !word.starts_with('#')).take(3);
         if let [Some(r), Some(g), Some(b)] = [(); 3].map(|()| colors.next()?.parse::<f32>().ok()) {
@@ -58,16 +77,10 @@ pub(super) fn tidy(text: &str, source: &mut Source) -> Result<Tidy, Fault> {
         }
     }
     limits::check(tidier.totals.into_iter().max().unwrap_or(0), limits::VERTICES, "vertices")?;
+    limits::check(corners, limits::CORNERS, "face corners")?;
 
-    let mut continued = String::new();
-    for (index, line) in text.lines().enumerate() {
-        if let Some(start) = line.trim_end().strip_suffix('\\').filter(|_| !line.trim_start().starts_with('#')) {
-            continued = continued + start + " ";
-            continue;
-        }
-        continued.push_str(line);
-        tidier.statement(continued.trim(), source).map_err(|fault| fault.on_line(index + 1))?;
-        continued.clear();
+    for (number, line) in statements(text) {
+        tidier.statement(line.trim(), source).map_err(|fault| fault.on_line(number))?;
     }
     if tidier.faces.is_empty() {
         // Vertices alone are a point cloud.
@@ -75,7 +88,7 @@ pub(super) fn tidy(text: &str, source: &mut Source) -> Result<Tidy, Fault> {
             tidier.face(&[[vertex, 0, 0]]);
         }
     }
-    for (index, faces) in tidier.faces.iter().enumerate() {
+    for (index, faces) in tidier.faces.into_iter().enumerate() {
         let _ = write!(tidier.tidy.text, "g {index}\n{faces}");
     }
     Ok(tidier.tidy)
@@ -85,6 +98,9 @@ impl Tidier {
     fn statement(&mut self, line: &str, source: &mut Source) -> Result<(), Fault> {
         let (keyword, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let words = || rest.split('#').next().unwrap_or_default().split_whitespace();
+        if matches!(keyword, "o" | "g" | "mtllib" | "usemtl") {
+            limits::check(rest.len(), limits::NAME_BYTES, "bytes in a name")?;
+        }
         match keyword {
             "v" => self.vertex(0, words(), source)?,
             "vt" => self.vertex(1, words(), source)?,
@@ -103,13 +119,17 @@ impl Tidier {
                 limits::check(self.faces.len(), limits::PARTS, "groups")?;
             }
             "o" | "g" => self.current.name = rest.trim().to_owned(),
-            "mtllib" => self.tidy.libraries.push(rest.trim().to_owned()),
+            "mtllib" if self.known_libraries.insert(rest.trim().to_owned()) => {
+                self.tidy.libraries.push(rest.trim().to_owned());
+                limits::check(self.tidy.libraries.len(), limits::LIBRARIES, "material libraries")?;
+            }
             "usemtl" => {
                 let index = self.material_indices.entry(rest.trim().to_owned()).or_insert_with_key(|name| {
                     self.tidy.materials.push(name.clone());
                     self.tidy.materials.len() - 1
                 });
                 self.current.material = Some(*index);
+                limits::check(self.tidy.materials.len(), limits::PARTS, "materials")?;
             }
             "curv" | "surf" => source.warn("free-form curves and surfaces are left out"),
             _ => {}

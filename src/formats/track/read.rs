@@ -15,6 +15,9 @@ const FILE_FIELDS: &[&str] =
 const KEY_FIELDS: &[&str] = &["time", "translation", "rotation", "scale", "tangent"];
 
 pub(super) fn parse(text: &str) -> Result<TrackFile, Fault> {
+    // Parsed TOML can take hundreds of times the room of its text, so its values are counted first.
+    let marks = text.bytes().filter(|byte| b",=[{".contains(byte)).count();
+    limits::check(marks, 30 * limits::KEYS, "TOML values")?;
     let reader = Reader { text };
     let document = Document::parse(text)
         .map_err(|error| reader.locate(error.span(), format!("not valid TOML: {}", error.message().trim())))?;

@@ -14,10 +14,10 @@ use crate::model::{Influence, Material, ModelData, Part, Skin, linear_from_srgb}
 
 /// What a mesh holds for each vertex or face, beside the positions.
 #[derive(Default)]
-struct Attributes {
+struct Attributes<'a> {
     normals: Vec<Vec3>,
     /// Indices into `normals` for each face. Without them the normals go by vertex.
-    normal_faces: Vec<Vec<u32>>,
+    normal_faces: Vec<&'a [f64]>,
     uvs: Vec<Vec2>,
     colors: Vec<Vec4>,
     face_materials: Vec<u32>,
@@ -33,7 +33,7 @@ pub(super) fn add<'a>(
 ) -> Result<(), Fault> {
     let mut values = object.values();
     let mut polygons = Polygons::new(values.list(mirrored_vector)?)?;
-    let faces = values.list(|values| values.list(Values::index))?;
+    let faces = values.faces()?;
     source.spend(3 * polygons.positions.len() + 3 * faces.len())?;
 
     let mut attributes = Attributes::default();
@@ -51,7 +51,7 @@ pub(super) fn add<'a>(
         let normal_face = attributes.normal_faces.get(index).unwrap_or(face);
         // Mirroring turns a face over, so its corners are taken in reverse, starting from the same one.
         let corners = (0..face.len()).map(|i| (face.len() - i) % face.len()).map(|i| Corner {
-            vertex: face[i],
+            vertex: face[i] as u32,
             normal: normal_face.get(i).and_then(|&normal| attributes.normals.get(normal as usize)).copied(),
             uv: attributes.uvs.get(face[i] as usize).copied().filter(|uv| uv.is_finite()),
             color: attributes.colors.get(face[i] as usize).copied(),
@@ -80,21 +80,15 @@ fn color(rgb: [f32; 3]) -> Vec3 {
     linear_from_srgb(Vec3::from(rgb).max(Vec3::ZERO).min(Vec3::ONE))
 }
 
-impl Attributes {
-    fn read<'a>(
-        &mut self,
-        object: &'a Object,
-        vertices: usize,
-        file: &File<'a>,
-        source: &mut Source,
-    ) -> Result<(), Fault> {
+impl<'a> Attributes<'a> {
+    fn read(&mut self, object: &'a Object, vertices: usize, file: &File<'a>, source: &mut Source) -> Result<(), Fault> {
         let mut values = object.values();
         if object.is("DeclData") {
             self.read_declared(&mut values, vertices)?;
         } else if object.is("MeshNormals") {
             self.normals = values.list(mirrored_vector)?;
             if !values.is_empty() {
-                self.normal_faces = values.list(|values| values.list(Values::index))?;
+                self.normal_faces = values.faces()?;
             }
         } else if object.is("MeshTextureCoords") {
             self.uvs = values.list(|values| values.floats().map(Vec2::from))?;

@@ -68,7 +68,7 @@ fn on_line(fault: Fault, line: Option<usize>) -> Fault {
 #[derive(Clone)]
 pub(super) struct Values<'a>(&'a [f64]);
 
-impl Values<'_> {
+impl<'a> Values<'a> {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -105,6 +105,19 @@ impl Values<'_> {
     /// A count, and then that many items.
     pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
         (0..self.count(1)?).map(|_| item(self)).collect()
+    }
+
+    /// A count, and then that many lists of indices. They stay where they are, as whole numbers.
+    pub fn faces(&mut self) -> Result<Vec<&'a [f64]>, Fault> {
+        let mut corners = 0;
+        self.list(|values| {
+            let count = values.count(1)?;
+            corners += count.max(1);
+            limits::check(corners, limits::CORNERS, "face corners")?;
+            let face = &values.0[..count];
+            (0..count).try_for_each(|_| values.index().map(drop))?;
+            Ok(face)
+        })
     }
 
     /// A right-handed matrix. Direct3D's rows are our columns, so the order of the numbers is the same.
