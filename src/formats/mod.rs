@@ -16,7 +16,7 @@ mod fbx;
 mod files;
 mod gltf;
 mod hierarchy;
-pub mod limits;
+mod limits;
 mod models;
 mod obj;
 mod point_list;

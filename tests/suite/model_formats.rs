@@ -118,6 +118,7 @@ fn damage_is_an_error_that_names_the_file_and_the_cause() {
     for (text, message) in [
         (gltf.replace("KHR_mesh_quantization", "EXT_unheard_of"), "it requires EXT_unheard_of"),
         (gltf.replace("\"mesh\": 0", "\"mesh\": 0, \"children\": [0]"), "form a cycle"),
+        (gltf.replace("\"mesh\": 0", "\"mesh\": \"one\""), "].mesh: invalid type"),
         (gltf.replace("\"mesh\": 0", "\"mesh\": 7"), "mesh 7 is out of range"),
         (gltf.replace("\"mesh\": 0", "\"rotation\": [0, 0, 0, 0]"), "zero quaternion"),
         (gltf.replace("true, \"count\": 3", "true, \"count\": 4000000"), "reach past the end"),

@@ -125,7 +125,7 @@ fn open(bytes: &[u8], source: &mut Source) -> Result<File, Fault> {
     }
     limits::check(json["nodes"].as_array().map_or(0, Vec::len), limits::JOINTS, "nodes")?;
     fill_optional_fields(&mut json, source);
-    let root = serde::Deserialize::deserialize(&json).map_err(|error| format!("not valid glTF: {error}"))?;
+    let root = serde_path_to_error::deserialize(&json).map_err(|error| format!("not valid glTF: {error}"))?;
     File::new(root, json, glb.and_then(|glb| glb.bin), source)
 }
 
