@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
@@ -39,7 +39,7 @@ pub fn run(target: scenes::Target, options: Options) -> Result<()> {
     let mut app = App { shell, running: None, failure: None, next_frame: None };
     let outcome = event_loop.run_app(&mut app);
     app.shell.keep_unsaved_work();
-    app.failure.map_or(Ok(outcome?), Err)
+    app.failure.map_or_else(|| outcome.context("the connection to the display was lost"), Err)
 }
 
 fn no_display(error: &dyn std::fmt::Display) -> anyhow::Error {

@@ -21,6 +21,8 @@ pub fn context() -> egui::Context {
         style.spacing.button_padding = vec2(7.0, 2.5);
         style.spacing.interact_size.y = 20.0;
         style.spacing.slider_width = 112.0;
+        // A list that holds more than it shows must say so before the mouse is over it.
+        style.spacing.scroll.dormant_handle_opacity = 0.35;
         style.spacing.indent = 14.0;
         style.interaction.selectable_labels = false;
 

@@ -154,6 +154,7 @@ pub fn point(text: &str) -> Vec3 {
 
 /// Polls until something has happened. The limit only keeps a failure from hanging.
 #[track_caller]
+#[cfg(unix)]
 pub fn wait_for(what: &str, mut done: impl FnMut() -> bool) {
     let start = std::time::Instant::now();
     while !done() {

@@ -7,7 +7,7 @@ use super::dope_sheet::{GRAB_RADIUS, Held, RULER_HEIGHT};
 use super::{Editor, Selection};
 use crate::anim::{Key, Property, Rotation};
 use crate::render::Pen;
-use crate::scenes::widgets::{self, ACCENT, FAINT, TimeAxis};
+use crate::scenes::widgets::{self, ACCENT, FAINT, TimeAxis, WELL};
 
 impl Editor {
     /// Rotations are shown as Euler angles.
@@ -56,6 +56,8 @@ impl Editor {
             );
         }
 
+        let corner = axis.rect.right_top();
+        painter.rect_filled(egui::Rect::from_two_pos(corner, corner + egui::vec2(-52.0, RULER_HEIGHT)), 4.0, WELL);
         for (component, name) in ["x", "y", "z"].into_iter().enumerate() {
             let color = widgets::color32(Pen::AXIS_COLORS[component]);
             painter
