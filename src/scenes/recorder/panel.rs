@@ -47,7 +47,7 @@ impl Recorder {
             self.method_panel(ui);
             widgets::checkbox(ui, &mut self.shown, "Show the path and a preview");
             let count = self.draft.current.keys.len();
-            egui::ScrollArea::vertical().id_salt("camera keys").max_height(130.0).show_rows(
+            egui::ScrollArea::vertical().auto_shrink([false, true]).id_salt("camera keys").max_height(130.0).show_rows(
                 ui,
                 20.0,
                 count,
