@@ -198,7 +198,7 @@ impl Renderer {
         // Ground goes after what stands on it, so that the depth test spares its hidden pixels.
         let order = |batch: &Batch| match batch.key.style {
             _ if batch.is_blended() => (2, -batch.instances[0].position().distance(frame.camera.position)),
-            Style::Streets => (1, 0.0),
+            Style::Grid | Style::Streets => (1, 0.0),
             _ => (0, 0.0),
         };
         batches.sort_by(|a, b| order(a).0.cmp(&order(b).0).then(order(a).1.total_cmp(&order(b).1)));
@@ -233,14 +233,11 @@ impl Renderer {
         let those = |test: fn(&Batch) -> bool| runs.iter().filter(move |run| test(run.batch));
         let glows = frame.marks.glows.len() as u32;
         let lines = glows + frame.marks.lines.len() as u32;
-        if matches!(layer, Layer::All | Layer::UnderGlass) {
-            those(|batch| !batch.is_blended() && batch.key.style != Style::Grid)
-                .try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
-            let in_the_open = areas.shadow.surroundings(areas.size).map(|area| (area, Purpose::ColorInTheOpen));
-            for (area, purpose) in in_the_open.into_iter().chain([(areas.shadow, Purpose::Color)]) {
-                if !area.is_empty() {
-                    area.confine(pass);
-                    those(|batch| batch.key.style == Style::Grid).try_for_each(|run| self.draw(pass, run, purpose))?;
+        if layer.is_first() {
+            for run in those(|batch| !batch.is_blended()) {
+                match run.batch.key.style {
+                    Style::Grid => self.draw_floor(pass, run, areas)?,
+                    _ => self.draw(pass, run, Purpose::Color)?,
                 }
             }
             areas.sky.confine(pass);
@@ -252,13 +249,24 @@ impl Renderer {
         if layer == Layer::Glass {
             those(Batch::is_glass).try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
         }
-        if matches!(layer, Layer::All | Layer::OverGlass) {
+        if layer.is_last() {
             for purpose in [Purpose::DepthFirst, Purpose::Color] {
                 those(|batch| batch.key.style == Style::Ghost).try_for_each(|run| self.draw(pass, run, purpose))?;
             }
             self.draw_effect(pass, Effect::Glows, 0..glows);
             self.draw_effect(pass, Effect::LinesOnTop, lines..lines + frame.marks.lines_on_top.len() as u32);
         }
+        Ok(())
+    }
+
+    fn draw_floor(&mut self, pass: &mut wgpu::RenderPass, run: &Run, areas: Areas) -> Result<(), RenderError> {
+        let in_the_open = areas.shadow.surroundings(areas.size).map(|area| (area, Purpose::ColorInTheOpen));
+        let parts = in_the_open.into_iter().chain([(areas.shadow, Purpose::Color)]);
+        for (area, purpose) in parts.filter(|(area, _)| !area.is_empty()) {
+            area.confine(pass);
+            self.draw(pass, run, purpose)?;
+        }
+        Area::whole(areas.size).confine(pass);
         Ok(())
     }
 

@@ -88,6 +88,16 @@ pub(super) enum Layer {
     OverGlass,
 }
 
+impl Layer {
+    pub fn is_first(self) -> bool {
+        matches!(self, Self::All | Self::UnderGlass)
+    }
+
+    pub fn is_last(self) -> bool {
+        matches!(self, Self::All | Self::OverGlass)
+    }
+}
+
 /// The scene's colour and depth at one size.
 pub(super) struct SceneTargets {
     pub size: UVec2,
@@ -124,15 +134,16 @@ impl SceneTargets {
         layer: Layer,
     ) -> wgpu::RenderPass<'a> {
         let view = if layer == Layer::Glass { &self.glass } else { self.multisampled.as_ref().unwrap_or(output) };
-        let (mut color, depth) = match layer {
-            Layer::All | Layer::UnderGlass => (color_attachment(view, LoadOp::Clear(wgpu::Color::BLACK)), CLEAR_DEPTH),
-            Layer::Glass | Layer::OverGlass => (color_attachment(view, LoadOp::Load), LoadOp::Load),
+        let (load, depth) = if layer.is_first() {
+            (LoadOp::Clear(wgpu::Color::BLACK), CLEAR_DEPTH)
+        } else {
+            (LoadOp::Load, LoadOp::Load)
         };
-        let is_last = matches!(layer, Layer::All | Layer::OverGlass);
-        if is_last && self.multisampled.is_some() {
+        let mut color = color_attachment(view, load);
+        if layer.is_last() && self.multisampled.is_some() {
             (color.resolve_target, color.ops.store) = (Some(output), StoreOp::Discard);
         }
-        let store = if is_last { StoreOp::Discard } else { StoreOp::Store };
+        let store = if layer.is_last() { StoreOp::Discard } else { StoreOp::Store };
         begin_pass(encoder, Some(color), Some(depth_attachment(&self.depth, depth, store)))
     }
 }

@@ -26,7 +26,7 @@ pub fn draw(frame: &mut Frame, bounds: Bounds, height: f32) {
     let center = (bounds.center() / (5.0 * cell)).round() * 5.0 * cell;
     let placement = Affine3A::from_scale_rotation_translation(Vec3::splat(cell), Quat::IDENTITY, center.with_y(height));
     frame.draw(&MESH, &MATERIAL, placement, Look::styled(Style::Grid));
-    frame.floor = Some(Bounds::from_center_size(center.with_y(height), Vec3::new(CELLS, 0.0, CELLS) * cell));
+    frame.floor = Some(MESH.bounds().transformed(placement));
 }
 
 #[cfg(test)]

@@ -95,7 +95,5 @@ impl Chart<'_> {
 /// Marks at round values. The default ones go by powers of ten, which often leaves a low plot with no number but 0.
 fn round_marks(values: RangeInclusive<f64>, height: f32) -> Vec<GridMark> {
     let step = widgets::round_step((values.end() - values.start()) * 34.0 / f64::from(height));
-    let first = (values.start() / step).ceil();
-    let marks = (0..20).map(|index| GridMark { value: (first + f64::from(index)) * step + 0.0, step_size: step });
-    marks.take_while(|mark| values.contains(&mark.value)).collect()
+    widgets::multiples(step, values).map(|value| GridMark { value, step_size: step }).collect()
 }

@@ -129,6 +129,13 @@ pub fn round_step(least: f64) -> f64 {
     [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|&step| step >= least).unwrap_or(10.0 * power)
 }
 
+/// The multiples of `step` within a range, 200 at most.
+pub fn multiples(step: f64, within: RangeInclusive<f64>) -> impl Iterator<Item = f64> {
+    let first = (within.start() / step).ceil();
+    // Adding 0 turns -0 into 0.
+    (0..200).map(move |index| (first + f64::from(index)) * step + 0.0).take_while(move |value| value <= within.end())
+}
+
 /// Maps times to the width of a rectangle.
 #[derive(Clone, Copy)]
 pub struct TimeAxis {
@@ -149,8 +156,7 @@ impl TimeAxis {
     pub fn paint_ticks(&self, painter: &egui::Painter) {
         let step = round_step(self.range.duration() * 64.0 / f64::from(self.rect.width().max(64.0)));
         let decimals = (-step.log10().floor()).max(0.0) as usize;
-        let times = (0..200).map(|index| ((self.range.start / step).ceil() + f64::from(index)) * step + 0.0);
-        for time in times.take_while(|&time| time <= self.range.end) {
+        for time in multiples(step, self.range.start..=self.range.end) {
             painter.vline(self.x(time), self.rect.y_range(), (1.0, RULE));
             let at = egui::pos2(self.x(time) + 4.0, self.rect.top() + 1.0);
             if at.x + 18.0 < self.rect.right() {

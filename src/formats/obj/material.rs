@@ -11,7 +11,10 @@ use crate::formats::{Fault, limits, text};
 use crate::model::{Material, TextureMap, Wrap, linear_from_srgb};
 
 /// The materials of all the libraries, by their names in lower case.
-pub(super) fn read_libraries(references: &[String], source: &mut Source) -> HashMap<String, Arc<Material>> {
+pub(super) fn read_libraries(
+    references: &[String],
+    source: &mut Source,
+) -> Result<HashMap<String, Arc<Material>>, Fault> {
     let mut materials = HashMap::new();
     for reference in references {
         // One statement may name several libraries, or one with spaces in its name.
@@ -25,9 +28,7 @@ pub(super) fn read_libraries(references: &[String], source: &mut Source) -> Hash
             });
             let Ok(bytes) = bytes else { continue };
             // Many references may lead to one file.
-            if source.spend(bytes.len()).is_err() {
-                return materials;
-            }
+            source.spend(bytes.len())?;
             match parse(&text::decode(&bytes)) {
                 Ok(library) => {
                     let folder = name.rfind(['/', '\\']).map_or("", |slash| &name[..=slash]);
@@ -40,7 +41,7 @@ pub(super) fn read_libraries(references: &[String], source: &mut Source) -> Hash
             }
         }
     }
-    materials
+    Ok(materials)
 }
 
 /// Passes tobj only the statements that we use, in the forms that it accepts.

@@ -18,7 +18,7 @@ use crate::model::{Material, ModelData, Part, linear_from_srgb};
 
 pub(super) fn read(text: &str, source: &mut Source) -> Result<ModelData, Fault> {
     let tidy = tidy::tidy(text, source)?;
-    let library = material::read_libraries(&tidy.libraries, source);
+    let library = material::read_libraries(&tidy.libraries, source)?;
     let plain = Arc::new(Material { double_sided: true, ..Material::default() });
     let materials: Vec<Arc<Material>> =
         tidy.materials.iter().map(|name| library.get(&name.to_lowercase()).unwrap_or(&plain).clone()).collect();

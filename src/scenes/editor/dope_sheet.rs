@@ -146,12 +146,10 @@ impl Editor {
                     self.document.times(property).into_iter().min_by(|a, b| from_now(a).total_cmp(&from_now(b)));
                 self.selection = nearest.map(|time| Selection { time, property });
             }
+        } else if is_animated {
+            ui.label(name);
         } else {
-            ui.label(if is_animated {
-                egui::RichText::new(name)
-            } else {
-                egui::RichText::new(name).color(widgets::FAINT)
-            });
+            ui.colored_label(widgets::FAINT, name);
         }
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| match property {
             Some(property) if !is_animated => {
