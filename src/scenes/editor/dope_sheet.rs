@@ -145,6 +145,10 @@ impl Editor {
                 let nearest =
                     self.document.times(property).into_iter().min_by(|a, b| from_now(a).total_cmp(&from_now(b)));
                 self.selection = nearest.map(|time| Selection { time, property });
+                // The gizmo sits at the selected key, so the model has to be there too.
+                if let Some(time) = nearest {
+                    show_time(time, context);
+                }
             }
         } else if is_animated {
             ui.label(name);
