@@ -42,7 +42,10 @@ impl<'a> Window<'a> {
         let mut server = Running(server.spawn().expect("Xvfb is needed; scripts/test installs it"));
         let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
         let mut command = folder.command(line.split_whitespace());
-        command.env("DISPLAY", &display).env("QUATERNIA_FAULT", fault).env_remove("DBUS_SESSION_BUS_ADDRESS");
+        command.env("DISPLAY", &display).env("QUATERNIA_FAULT", fault);
+        // The desktop's file dialogs are kept out: its portal is on the session bus, and zenity is on the path.
+        let no_bus = format!("unix:path={}", folder.path("no-bus").display());
+        command.env("DBUS_SESSION_BUS_ADDRESS", no_bus).env("PATH", folder.path(""));
         let program = Running(command.stderr(std::fs::File::create(folder.path("log")).unwrap()).spawn().unwrap());
         let mut window = Self { program, _server: server, display, id: String::new(), folder, _turn: turn };
         wait_for("the window", || {
@@ -169,6 +172,30 @@ fn the_camera_stays_put_after_focus_is_lost_and_while_typing() {
     window.xdotool("sleep 0.5 key k");
     let keys = window.saved_keys("camera-path.xml");
     assert_eq!((keys.len(), keys[0].position), (2, keys[1].position));
+    window.quit();
+}
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs Xvfb and xdotool; scripts/test runs it"]
+fn the_file_picked_in_the_dialog_is_opened_even_if_ctrl_o_was_pressed_again() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = Folder::new();
+    folder.write("my pick.toml", "[[key]]\ntime = 0");
+    // Only the first dialog picks anything, and not before it is told to.
+    let dialog = "#!/bin/sh\nPATH=/usr/bin:/bin\nmkdir first || exit 1\n\
+                  while [ -d first ] && [ ! -e go ]; do sleep 0.1; done\necho 'my pick.toml'";
+    folder.write("zenity", dialog);
+    std::fs::set_permissions(folder.path("zenity"), PermissionsExt::from_mode(0o755)).unwrap();
+    let window = Window::open(&folder, "", "");
+    window.await_title("skull");
+    for _ in 0..2 {
+        window.xdotool("key ctrl+o");
+        window.screenshot();
+    }
+    folder.write("go", "");
+    window.await_title("my pick.toml");
     window.quit();
 }
 

@@ -22,9 +22,7 @@ impl Shell {
             Request::Act(action) => self.act(action, context),
             Request::Open(target, options) => self.loader = Some(Loader::start(target, *options, self.waker.clone())),
             Request::Reopen(options) => self.reopen(*options),
-            Request::Choose { title, apply } => {
-                self.chooser = Some(Chooser::open(title, Purpose::Option(apply), self.waker.clone()))
-            }
+            Request::Choose { title, apply } => self.choose(title, Purpose::Option(apply)),
         }
     }
 
@@ -34,7 +32,7 @@ impl Shell {
             Action::Quit => self.ask_to_quit(),
             Action::ToggleHelp => self.show_help ^= true,
             Action::TogglePanels => self.show_panels ^= true,
-            Action::Open => self.chooser = Some(Chooser::open("Open", Purpose::Target, self.waker.clone())),
+            Action::Open => self.choose("Open", Purpose::Target),
             Action::ChangeScene(step) => {
                 // From a scene that is still loading, so that quick presses add up.
                 let target = self
@@ -71,6 +69,14 @@ impl Shell {
             Some(options) => Request::Reopen(Box::new(options)),
             None => Request::Open(Target::file(&file), self.display_options()),
         })
+    }
+
+    /// A second dialog would leave the first on screen, with nothing waiting for its answer.
+    fn choose(&mut self, title: &'static str, purpose: Purpose) {
+        match self.chooser {
+            Some(_) => self.messages.notice("A file dialog is already open, perhaps behind this window."),
+            None => self.chooser = Some(Chooser::open(title, purpose, self.waker.clone())),
+        }
     }
 
     pub(super) fn poll_chooser(&mut self, context: &egui::Context) -> Option<Request> {
