@@ -128,3 +128,21 @@ fn a_slow_clip_gets_no_more_rows_than_it_has_keys_and_an_instance_stays_small() 
     assert_eq!([rows(0.2), rows(3.0)], [2, 9]);
     assert!(size_of::<Playback>() <= 64);
 }
+
+#[test]
+fn only_the_first_frame_allocates() {
+    let (skeleton, clips) = rig(37, true);
+    let order: Vec<usize> = (0..37).collect();
+    let baked = BakedClips::new(&skeleton, &clips, &order, &[Affine3A::IDENTITY; 37]).unwrap();
+    let (mut sampler, mut palettes) = (Sampler::new(), vec![PaletteEntry::default(); 50 * order.len()]);
+    let mut allocations = |time: f32| {
+        let playbacks = [Playback::new(0, time).blended(1, time, time); 50];
+        let frame = || {
+            sampler.sample(&baked, playbacks[0], &mut palettes[..order.len()]);
+            sampler.sample_many(&baked, &playbacks, &mut palettes);
+        };
+        allocation_counter::measure(frame).count_total
+    };
+    assert!(allocations(0.0) > 0);
+    assert_eq!([0.0, 0.3, 0.9].map(allocations), [0; 3]);
+}
