@@ -112,7 +112,7 @@ impl Scene for TrackScene {
         if self.courtyard.is_some() {
             return CameraRig {
                 speed: 10.0,
-                ..CameraRig::orbiting(Vec3::new(-17.6, 7.7, 9.5), Vec3::new(-0.6, 1.7, 1.1))
+                ..CameraRig::orbiting(Vec3::new(-14.4, 8.3, 15.2), Vec3::new(-0.3, 1.5, 1.7))
             };
         }
         let bounds = self.bounds();
