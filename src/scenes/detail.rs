@@ -4,28 +4,62 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use glam::{Vec3, Vec4};
+use meshopt::SimplifyOptions;
 
 use crate::model::{Material, Mesh, Model, Part, Topology, linear_from_srgb};
 
+/// How much red, green, blue and alpha count beside the shape.
+const COLOR_WEIGHTS: [f32; 4] = [0.02, 0.02, 0.02, 0.0];
+/// A share of the mesh's size.
+const MAX_ERROR: f32 = 0.1;
+const COLLAPSE: SimplifyOptions = SimplifyOptions::Permissive.union(SimplifyOptions::Prune);
+
 /// About `triangles` of a mesh's triangles, with only the vertices that they use. Morph targets are dropped.
 pub fn simplified(mesh: &Mesh, triangles: usize) -> Mesh {
-    let mut indices = mesh.indices.clone();
-    if mesh.topology == Topology::Triangles && triangles < mesh.triangle_count() {
-        let positions: Vec<[f32; 3]> = mesh.positions.iter().map(Vec3::to_array).collect();
-        let options = meshopt::SimplifyOptions::Permissive | meshopt::SimplifyOptions::Prune;
-        let careful = meshopt::simplify_decoder(&indices, &positions, 3 * triangles, 0.1, options, None);
-        // Collapsing edges stops where pieces would vanish; clustering vertices always gets there.
-        let is_enough = !careful.is_empty() && careful.len() <= 4 * triangles;
-        let thinned = if is_enough {
-            careful
-        } else {
-            meshopt::simplify_sloppy_decoder(&indices, &positions, 3 * triangles, 1.0, None)
-        };
-        if !thinned.is_empty() {
-            indices = meshopt::optimize_vertex_cache(&thinned, positions.len());
-        }
+    if mesh.topology != Topology::Triangles || triangles >= mesh.triangle_count() {
+        return mesh.subset(&mesh.indices);
     }
-    mesh.subset(&indices)
+    let is_enough = |count: usize| (1..=triangles * 4 / 3).contains(&count);
+    // Each way looks better than the next, but gives up sooner: where pieces would vanish.
+    let refitted = refitted(mesh, triangles);
+    if is_enough(refitted.triangle_count()) {
+        return refitted;
+    }
+    let positions: Vec<[f32; 3]> = mesh.positions.iter().map(Vec3::to_array).collect();
+    let mut kept = meshopt::simplify_decoder(&mesh.indices, &positions, 3 * triangles, MAX_ERROR, COLLAPSE, None);
+    if !is_enough(kept.len() / 3) {
+        kept = meshopt::simplify_sloppy_decoder(&mesh.indices, &positions, 3 * triangles, 1.0, None);
+    }
+    mesh.subset(&meshopt::optimize_vertex_cache(if kept.is_empty() { &mesh.indices } else { &kept }, positions.len()))
+}
+
+/// The vertices that remain are moved and recoloured to stand for those that went. Left in place, they would make
+/// limbs thin and smear small patches of colour.
+fn refitted(mesh: &Mesh, triangles: usize) -> Mesh {
+    let mut indices = mesh.indices.clone();
+    let mut positions: Vec<[f32; 3]> = mesh.positions.iter().map(Vec3::to_array).collect();
+    let mut colors: Vec<f32> = mesh.colors.iter().flat_map(Vec4::to_array).collect();
+    let weights = if colors.is_empty() { &[][..] } else { &COLOR_WEIGHTS };
+    let options = COLLAPSE | SimplifyOptions::RegularizeLight;
+    let stride = size_of_val(weights);
+    let kept = meshopt::simplify_with_update(
+        &mut indices,
+        &mut positions,
+        &mut colors,
+        weights,
+        stride,
+        None,
+        3 * triangles,
+        MAX_ERROR,
+        options,
+        None,
+    );
+    let moved = Mesh {
+        positions: positions.into_iter().map(Vec3::from).collect(),
+        colors: colors.chunks(4).map(|color| Vec4::from_slice(color).max(Vec4::ZERO)).collect(),
+        ..mesh.clone()
+    };
+    moved.subset(&meshopt::optimize_vertex_cache(&indices[..kept], mesh.positions.len()))
 }
 
 /// A copy of a model in which each part keeps a share of its triangles.
