@@ -29,6 +29,7 @@ mod table;
 pub(crate) mod text;
 mod textures;
 mod track;
+mod triangulate;
 mod x;
 mod xml;
 

@@ -8,6 +8,7 @@ use glam::{Vec2, Vec3, Vec4};
 pub(super) use super::corners::Corner;
 use super::corners::Corners;
 use super::source::Source;
+use super::triangulate::{fan, triangulate};
 use super::{Fault, limits};
 use crate::model::{Influence, Mesh, MorphTarget, Topology};
 
@@ -15,8 +16,8 @@ use crate::model::{Influence, Mesh, MorphTarget, Topology};
 const CREASE_COSINE: f32 = 0.76;
 /// More faces than this around one vertex are shaded flat, which keeps smoothing linear in time.
 const MOST_SMOOTHED_FACES: usize = 64;
-/// Ear clipping is quadratic at worst.
-const MOST_CORNERS: usize = 50_000;
+/// Cutting a concave face into triangles is quadratic at worst.
+const MOST_CORNERS: usize = 20_000;
 
 struct Face {
     corners: Range<usize>,
@@ -100,21 +101,11 @@ impl Polygons {
         edges.map(|(a, b)| (a - origin).cross(b - origin)).sum()
     }
 
-    /// A fan if the face is convex, and ear clipping if not.
     fn triangulate(&self, face: &Face) -> Vec<usize> {
-        let count = face.corners.len();
-        let fan = || (1..count - 1).flat_map(|i| [0, i, i + 1]).collect();
-        let Some(normal) = self.area_vector(face).try_normalize() else { return fan() };
+        let Some(normal) = self.area_vector(face).try_normalize() else { return fan(face.corners.len()) };
         let (right, up) = normal.any_orthonormal_pair();
-        let flat: Vec<Vec2> = self.outline(face).map(|point| Vec2::new(point.dot(right), point.dot(up))).collect();
-        let turn = |a: usize, b: usize, c: usize| (flat[b] - flat[a]).perp_dot(flat[c] - flat[b]);
-        if (0..count).all(|i| turn(i, (i + 1) % count, (i + 2) % count) >= 0.0) {
-            return fan();
-        }
-        let coordinates: Vec<f64> = flat.iter().flat_map(|point| point.as_dvec2().to_array()).collect();
-        let mut triangles = earcutr::earcut(&coordinates, &[], 2).unwrap_or_default();
-        triangles.chunks_exact_mut(3).filter(|t| turn(t[0], t[1], t[2]) < 0.0).for_each(<[usize]>::reverse);
-        if triangles.is_empty() { fan() } else { triangles }
+        let flatten = |point: Vec3| Vec2::new(point.dot(right), point.dot(up)).as_dvec2();
+        triangulate(&self.outline(face).map(flatten).collect::<Vec<_>>())
     }
 
     fn fill_missing_normals(&mut self) {

@@ -2,7 +2,7 @@
 
 use image::{ImageFormat, Rgba, RgbaImage};
 use quaternia::formats::{encode_glb, parse_model, read_model};
-use quaternia::glam::Vec3;
+use quaternia::glam::{Vec2, Vec3};
 use quaternia::model::{Mesh, Model, Topology};
 
 use crate::samples;
@@ -57,6 +57,36 @@ fn a_concave_obj_face_keeps_its_area_and_its_front() {
         triangles(&model.parts[0].mesh).iter().map(|[a, b, c]| (*b - *a).cross(*c - *a).z / 2.0).collect();
     assert!(areas.iter().all(|&area| area >= 0.0) && areas.iter().sum::<f32>() == 3.0, "{areas:?}");
     assert!(model.parts[0].mesh.normals.iter().all(|&normal| normal == Vec3::Z));
+}
+
+/// The area of the triangles that one face with these corners becomes, whichever way they face.
+fn filled_area(outline: impl IntoIterator<Item = Vec2>) -> f32 {
+    let vertices: Vec<String> = outline.into_iter().map(|point| format!("v {} {} 0\n", point.x, point.y)).collect();
+    let face: Vec<String> = (1..=vertices.len()).map(|index| index.to_string()).collect();
+    let model = parse(format!("{}f {}", vertices.concat(), face.join(" ")));
+    triangles(&model.parts[0].mesh).iter().map(|[a, b, c]| (*b - *a).cross(*c - *a).length() / 2.0).sum()
+}
+
+#[test]
+fn a_jagged_face_is_filled_exactly() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for count in 4..200 {
+        let angle = |corner: usize| std::f32::consts::TAU * corner as f32 / count as f32;
+        let outline: Vec<Vec2> = (0..count).map(|corner| Vec2::from_angle(angle(corner)) * (0.1 + rng.f32())).collect();
+        let exact: f32 = (0..count).map(|i| outline[i].perp_dot(outline[(i + 1) % count]) / 2.0).sum();
+        assert!((filled_area(outline) / exact - 1.0).abs() < 1e-5, "{count} corners");
+    }
+}
+
+#[test]
+fn a_face_that_touches_or_overlaps_itself_is_filled_once_and_keeps_its_hole() {
+    let area = |corners: &[[i16; 2]]| filled_area(corners.iter().map(|corner| Vec2::from(corner.map(f32::from))));
+    let frame = [[0, 0], [3, 0], [3, 3], [0, 3], [0, 0], [1, 1], [1, 2], [2, 2], [2, 1], [1, 1]];
+    assert_eq!(area(&frame), 8.0);
+    let figure_of_eight = [[0, 0], [2, -2], [2, 2], [0, 0], [-1, -1], [-1, 1]];
+    assert_eq!(area(&figure_of_eight), 5.0);
+    let notched = [[0, 0], [2, 0], [2, 2], [1, 1], [0, 2]];
+    assert_eq!(area(&notched.repeat(2000)), 3.0);
 }
 
 #[test]
