@@ -123,8 +123,7 @@ impl Editor {
             (Some(Held::Playhead), _, Some(at)) => show_time(snapped(axis, at.x), context),
             (Some(Held::Key), Some(selection), Some(at)) if ui.input(|input| input.pointer.is_decidedly_dragging()) => {
                 let moved = self.document.retime(selection, snapped(axis, at.x).max(selection.time.min(0.0)));
-                self.selection = Some(moved);
-                show_time(moved.time, context);
+                self.go_to(moved, context);
             }
             (Some(_), Some(selection), _) if pressed.is_some() => show_time(selection.time, context),
             _ => {}
@@ -144,10 +143,8 @@ impl Editor {
                 let from_now = |time: &f32| (f64::from(*time) - now).abs();
                 let nearest =
                     self.document.times(property).into_iter().min_by(|a, b| from_now(a).total_cmp(&from_now(b)));
-                self.selection = nearest.map(|time| Selection { time, property });
-                // The gizmo sits at the selected key, so the model has to be there too.
                 if let Some(time) = nearest {
-                    show_time(time, context);
+                    self.go_to(Selection { time, property }, context);
                 }
             }
         } else if is_animated {
@@ -159,12 +156,9 @@ impl Editor {
             Some(property) if !is_animated => {
                 if ui.button("Animate").on_hover_text("Add this property, with a key at each end").clicked() {
                     self.document.add_property(property);
-                    self.selection = self
-                        .document
-                        .times(Some(property))
-                        .last()
-                        .map(|&time| Selection { time, property: Some(property) });
-                    self.selection.into_iter().for_each(|selection| show_time(selection.time, context));
+                    if let Some(&time) = self.document.times(Some(property)).last() {
+                        self.go_to(Selection { time, property: Some(property) }, context);
+                    }
                 }
             }
             _ => {
@@ -183,8 +177,7 @@ impl Editor {
                 self.document.add_key(property, selection.time);
             }
         }
-        self.selection = Some(selection);
-        show_time(selection.time, context);
+        self.go_to(selection, context);
     }
 
     fn key_row(

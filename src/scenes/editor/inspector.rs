@@ -4,7 +4,7 @@ use egui::Ui;
 use glam::Quat;
 
 use super::document::axis_angle;
-use super::{Editor, Selection, show_time};
+use super::{Editor, Selection};
 use crate::anim::{Key, Property, Rotation};
 use crate::controls::Action;
 use crate::curve::Tangent;
@@ -22,8 +22,7 @@ impl Editor {
             ui.label("Key at");
             if widgets::number(ui, &mut time, 0.02, " s") {
                 let moved = self.document.retime(selection, time);
-                self.selection = Some(moved);
-                show_time(moved.time, context);
+                self.go_to(moved, context);
             }
             context.button(ui, "Delete", Action::DeleteKey);
         });

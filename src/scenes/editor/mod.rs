@@ -93,8 +93,13 @@ impl Editor {
     }
 
     pub fn select(&mut self, time: f32, context: &mut Context) {
-        self.selection = Some(Selection { time, property: None });
-        show_time(time, context);
+        self.go_to(Selection { time, property: None }, context);
+    }
+
+    /// The gizmo sits at the selected key, so the model has to be there too.
+    fn go_to(&mut self, selection: Selection, context: &mut Context) {
+        self.selection = Some(selection);
+        show_time(selection.time, context);
     }
 
     /// The track's transform in world space.
