@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Mat4, Quat, Vec2, Vec3};
 
-use super::source::Source;
-use super::textures::is_normal_map;
+use super::common::source::Source;
+use super::common::textures::is_normal_map;
+use super::common::{Fault, hierarchy, limits, text};
 use super::x::{MIRROR, mirror_matrix};
-use super::{Fault, hierarchy, limits, text};
 use crate::anim::{Channel, Clip, Joint, Skeleton};
 use crate::math::Transform;
 use crate::model::{AlphaMode, Influence, Material, Mesh, ModelData, Part, Skin};

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use glam::Vec3;
 
-use super::xml::{self, Element};
-use super::{Error, Fault, limits, read_file, table, text};
+use super::Error;
+use super::common::xml::{self, Element};
+use super::common::{Fault, limits, read_file, table, text};
 use crate::anim::{CameraKey, CameraMethod, CameraPath, CameraSettings};
 
 /// The newest version of the format.

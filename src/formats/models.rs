@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::source::{Folder, Source};
-use super::{EmbeddedFile, Error, Fault, Progress, ReadStep, book, fbx, gltf, limits, obj, read_file, text, x};
+use super::common::source::{Folder, Source};
+use super::common::{Fault, limits, read_file, text};
+use super::{EmbeddedFile, Error, Progress, ReadStep, book, fbx, gltf, obj, x};
 use crate::model::Model;
 
 /// Choices for [`read_model_with`].

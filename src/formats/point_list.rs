@@ -4,8 +4,9 @@ use std::path::Path;
 
 use glam::Vec3;
 
-use super::table::{self, Row};
-use super::{Error, Fault, limits, read_file, text};
+use super::Error;
+use super::common::table::{self, Row};
+use super::common::{Fault, limits, read_file, text};
 
 /// Further out, an `f32` cannot tell positions a few centimetres apart.
 const LARGEST_COORDINATE: f32 = 1e6;

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use glam::{Vec3, Vec4};
 
-use super::table::{self, Row};
-use super::{Error, Fault, limits, read_file, text};
+use super::Error;
+use super::common::table::{self, Row};
+use super::common::{Fault, limits, read_file, text};
 
 const COLUMNS: [&str; 12] = ["time", "name", "px", "py", "pz", "qx", "qy", "qz", "qw", "sx", "sy", "sz"];
 

@@ -9,7 +9,8 @@ use glam::{Quat, Vec3};
 use super::options::UpAxis;
 use super::recorder::Recorder;
 use super::{Options, SCENES, SceneEntry};
-use crate::formats::{self, Fault, Progress, ReadOptions, text};
+use crate::formats::common::{Fault, text};
+use crate::formats::{self, Progress, ReadOptions};
 use crate::math::Transform;
 use crate::model::Model;
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::formats::text;
+use crate::formats::common::text;
 use crate::model::Skinning;
 
 /// The most cars or crowd members.

@@ -10,7 +10,7 @@ use glam::UVec2;
 use image::buffer::ConvertBuffer;
 use image::{RgbImage, RgbaImage};
 
-use crate::formats::{self, PendingFile};
+use crate::formats::{self, common::PendingFile};
 use crate::scenes::WrongCall;
 
 /// GIF counts hundredths of a second, and viewers slow down any frame shorter than two.

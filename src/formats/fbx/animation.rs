@@ -2,8 +2,8 @@
 
 use super::{allocator, explain, quat, vec3};
 use crate::anim::{Channel, Clip, Interpolation, KeyValue, Keys};
-use crate::formats::Fault;
-use crate::formats::source::Source;
+use crate::formats::common::Fault;
+use crate::formats::common::source::Source;
 
 /// Curves are sampled at the first multiple of the file's frame rate from here up, so every frame is exact.
 const LEAST_RATE: f64 = 120.0;

@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-use crate::formats::source::Source;
-use crate::formats::textures::{implied_alpha, is_normal_map};
+use crate::formats::common::source::Source;
+use crate::formats::common::textures::{implied_alpha, is_normal_map};
 use crate::model::{Material, TextureMap, Wrap};
 
 pub(super) fn convert(material: &ufbx::Material, source: &mut Source) -> Material {

@@ -6,9 +6,9 @@ use glam::{DVec4, Vec2, Vec3};
 
 use super::animation::ShapeDriver;
 use super::{affine, vec3};
-use crate::formats::Fault;
-use crate::formats::polygons::{Corner, Polygons};
-use crate::formats::source::Source;
+use crate::formats::common::Fault;
+use crate::formats::common::polygons::{Corner, Polygons};
+use crate::formats::common::source::Source;
 use crate::model::{Influence, Mesh, ModelData, Morph, MorphTarget, Skin, Skinning, linear_from_srgb};
 
 pub(super) struct Converted {

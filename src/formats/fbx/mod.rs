@@ -12,8 +12,8 @@ use std::sync::Arc;
 
 use glam::{Affine3A, DQuat, DVec3, Quat, Vec3};
 
-use super::source::Source;
-use super::{Fault, hierarchy, limits, text};
+use super::common::source::Source;
+use super::common::{Fault, hierarchy, limits, text};
 use crate::anim::{Joint, Skeleton};
 use crate::math::Transform;
 use crate::model::{Material, ModelData, Part};

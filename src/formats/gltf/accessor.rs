@@ -8,8 +8,8 @@ use gltf::json::accessor::ComponentType;
 use gltf::json::{self, Accessor, Index};
 
 use super::{get, valid};
-use crate::formats::source::Source;
-use crate::formats::{Fault, limits, text};
+use crate::formats::common::source::Source;
+use crate::formats::common::{Fault, limits, text};
 
 pub(super) struct File {
     pub root: json::Root,

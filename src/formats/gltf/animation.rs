@@ -9,8 +9,8 @@ use gltf::json::{self, animation};
 use super::accessor::File;
 use super::{get, valid};
 use crate::anim::{Channel, Clip, Interpolation, Keys};
-use crate::formats::Fault;
-use crate::formats::source::Source;
+use crate::formats::common::Fault;
+use crate::formats::common::source::Source;
 
 /// `joints` and `morphs` say where each of the file's nodes, and its morph weights, went in the model.
 pub(super) fn read(

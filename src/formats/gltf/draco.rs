@@ -4,8 +4,8 @@ use draco_core::{DecodeLimits, DecoderBuffer, MeshDecoder};
 use serde_json::Value;
 
 use super::accessor::File;
-use crate::formats::source::Source;
-use crate::formats::{Fault, limits};
+use crate::formats::common::source::Source;
+use crate::formats::common::{Fault, limits};
 
 /// A decompressed primitive.
 pub(super) struct Draco<'a> {

@@ -7,8 +7,8 @@ use serde_json::Value;
 
 use super::accessor::{File, file_name, read_uri};
 use super::get;
-use crate::formats::Fault;
-use crate::formats::source::Source;
+use crate::formats::common::Fault;
+use crate::formats::common::source::Source;
 use crate::model::{AlphaMode, Material, TextureMap, Wrap};
 
 /// A material, and how a mesh makes the one set of texture coordinates that its maps share.

@@ -12,8 +12,8 @@ use super::accessor::{File, normalizing_scale};
 use super::draco::Draco;
 use super::material::{self, Surface};
 use super::{get, valid};
-use crate::formats::source::Source;
-use crate::formats::{Fault, limits};
+use crate::formats::common::source::Source;
+use crate::formats::common::{Fault, limits};
 use crate::model::{Influence, Material, Mesh, MorphTarget, Topology};
 
 pub(super) struct Primitive {

@@ -18,8 +18,8 @@ use gltf::json;
 use serde_json::Value;
 pub use write::{CameraNode, Glb, encode_glb, encode_glb_with_camera};
 
-use super::source::Source;
-use super::{Fault, hierarchy, limits, text};
+use super::common::source::Source;
+use super::common::{Fault, hierarchy, limits, text};
 use crate::anim::{Joint, Skeleton};
 use crate::math::Transform;
 use crate::model::{ModelData, Morph, Part, Skin};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use crate::formats::source::Source;
-use crate::formats::textures::{implied_alpha, is_normal_map, roughness_from_shininess};
-use crate::formats::{Fault, limits, text};
+use crate::formats::common::source::Source;
+use crate::formats::common::textures::{implied_alpha, is_normal_map, roughness_from_shininess};
+use crate::formats::common::{Fault, limits, text};
 use crate::model::{Material, TextureMap, Wrap, linear_from_srgb};
 
 /// The materials of all the libraries, by their names in lower case.

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 pub use write::encode_obj;
 
-use super::Fault;
-use super::polygons::{Corner, Polygons};
-use super::source::Source;
+use super::common::Fault;
+use super::common::polygons::{Corner, Polygons};
+use super::common::source::Source;
 use crate::anim::{Joint, Skeleton};
 use crate::math::Transform;
 use crate::model::{Material, ModelData, Part, linear_from_srgb};

@@ -7,8 +7,8 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use crate::formats::source::Source;
-use crate::formats::{Fault, limits, text};
+use crate::formats::common::source::Source;
+use crate::formats::common::{Fault, limits, text};
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Group {

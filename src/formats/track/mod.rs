@@ -5,7 +5,8 @@ mod write;
 
 use std::path::{Path, PathBuf};
 
-use super::{Error, limits, read_file, text, write_atomically};
+use super::common::{limits, read_file, text};
+use super::{Error, write_atomically};
 use crate::anim::Track;
 use crate::math::Transform;
 

@@ -8,7 +8,7 @@ use toml_edit::{Document, Item, TableLike, Value};
 use super::{Handedness, TrackFile, VERSION};
 use crate::anim::{Key, PositionMethod, Property, Rotation, RotationMethod, Track, TrackError, TrackSettings};
 use crate::curve::{Ends, Tangent};
-use crate::formats::{Fault, limits, text};
+use crate::formats::common::{Fault, limits, text};
 
 const FILE_FIELDS: &[&str] =
     &["version", "handedness", "model", "position", "rotation", "closed", "shortest-arc", "key"];

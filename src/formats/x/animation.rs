@@ -5,8 +5,8 @@ use glam::{Quat, Vec3};
 use super::object::{Child, Object, Values};
 use super::{File, MIRROR};
 use crate::anim::{Channel, Clip, Interpolation, KeyValue, Keys};
-use crate::formats::Fault;
-use crate::formats::source::Source;
+use crate::formats::common::Fault;
+use crate::formats::common::source::Source;
 use crate::math::Transform;
 
 /// What Direct3D assumes where a file has no `AnimTicksPerSecond`.

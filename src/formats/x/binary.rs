@@ -1,7 +1,7 @@
 //! The tokens of a binary `.x` file: a 16-bit code each, and for some a record after it.
 
 use super::object::{Token, TokenStream};
-use crate::formats::{Fault, text};
+use crate::formats::common::{Fault, text};
 
 const NAME: u16 = 1;
 const STRING: u16 = 2;

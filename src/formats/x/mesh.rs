@@ -6,10 +6,10 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::object::{Object, Values};
 use super::{File, MIRROR};
-use crate::formats::Fault;
-use crate::formats::polygons::{Corner, Polygons};
-use crate::formats::source::Source;
-use crate::formats::textures::{implied_alpha, roughness_from_shininess};
+use crate::formats::common::Fault;
+use crate::formats::common::polygons::{Corner, Polygons};
+use crate::formats::common::source::Source;
+use crate::formats::common::textures::{implied_alpha, roughness_from_shininess};
 use crate::model::{Influence, Material, ModelData, Part, Skin, linear_from_srgb};
 
 /// What a mesh holds for each vertex or face, beside the positions.

@@ -12,8 +12,8 @@ use std::collections::HashMap;
 use glam::{Affine3A, Vec3A};
 use object::{Child, Object};
 
-use super::source::Source;
-use super::{Fault, limits, text};
+use super::common::source::Source;
+use super::common::{Fault, limits, text};
 use crate::anim::{Joint, Skeleton};
 use crate::math::Transform;
 use crate::model::ModelData;

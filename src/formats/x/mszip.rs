@@ -4,7 +4,7 @@ use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::inflate_flags::TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF;
 use miniz_oxide::inflate::core::{DecompressorOxide, decompress};
 
-use crate::formats::{Fault, limits};
+use crate::formats::common::{Fault, limits};
 
 /// Takes what follows the file's header: the total size, then blocks of two 16-bit sizes, `CK` and deflate data.
 pub(super) fn inflate(body: &[u8]) -> Result<Vec<u8>, Fault> {

@@ -5,7 +5,7 @@
 
 use glam::{Affine3A, Mat4};
 
-use crate::formats::{Fault, limits};
+use crate::formats::common::{Fault, limits};
 
 pub(super) enum Token {
     Name(String),

@@ -1,7 +1,7 @@
 //! The tokens of a text `.x` file.
 
 use super::object::{Token, TokenStream};
-use crate::formats::Fault;
+use crate::formats::common::Fault;
 
 pub(super) struct Tokens<'a> {
     rest: &'a str,

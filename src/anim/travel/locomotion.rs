@@ -3,8 +3,8 @@
 use glam::{Vec3, Vec3Swizzles};
 
 use super::gait::Contact;
-use super::ik::{TwoBone, turn_joint};
-use super::{Clip, Gait, Pose, Skeleton, TimeRange};
+use crate::anim::ik::{TwoBone, turn_joint};
+use crate::anim::{Clip, Gait, Pose, Skeleton, TimeRange};
 use crate::curve::smoothstep;
 use crate::math::{self, Transform};
 

@@ -6,7 +6,7 @@ use quick_xml::events::{BytesStart, Event};
 use super::{Fault, limits, text};
 
 #[derive(Default)]
-pub(super) struct Element {
+pub(crate) struct Element {
     name: String,
     attributes: Vec<(String, String)>,
     pub line: usize,
@@ -42,7 +42,7 @@ impl Element {
 }
 
 /// Returns the root element.
-pub(super) fn parse(xml: &str) -> Result<Element, Fault> {
+pub(crate) fn parse(xml: &str) -> Result<Element, Fault> {
     let mut reader = Reader::from_str(xml);
     reader.config_mut().expand_empty_elements = true;
     let (mut current, mut parents) = (Element::default(), Vec::new());

@@ -4,7 +4,8 @@ use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Write};
 use std::path::Path;
 
-use super::{Error, Fault};
+use super::Error;
+use super::Fault;
 
 /// Reads a regular file. A device or a pipe could block, or never end.
 pub(crate) fn read_file(path: &Path, limit: usize) -> Result<Vec<u8>, Fault> {

@@ -37,6 +37,6 @@ pub const TEXTURE_SIDE: u32 = 16_384;
 /// Decoded bytes of all the textures of one model.
 pub const TEXTURE_BYTES: usize = 1 << 30;
 
-pub(super) fn check(count: usize, limit: usize, what: &str) -> Result<(), Fault> {
+pub(crate) fn check(count: usize, limit: usize, what: &str) -> Result<(), Fault> {
     if count > limit { Err(format!("{count} {what} are past the limit of {limit}").into()) } else { Ok(()) }
 }

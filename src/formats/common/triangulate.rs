@@ -17,12 +17,12 @@ impl HasPosition for Site {
     }
 }
 
-pub(super) fn fan(corners: usize) -> Vec<usize> {
+pub(crate) fn fan(corners: usize) -> Vec<usize> {
     (1..corners - 1).flat_map(|i| [0, i, i + 1]).collect()
 }
 
 /// Three corners for each anticlockwise triangle: a fan if the outline is convex.
-pub(super) fn triangulate(outline: &[DVec2]) -> Vec<usize> {
+pub(crate) fn triangulate(outline: &[DVec2]) -> Vec<usize> {
     let at = |corner: usize| outline[corner % outline.len()];
     let is_convex = (0..outline.len()).all(|i| (at(i + 1) - at(i)).perp_dot(at(i + 2) - at(i + 1)) >= 0.0);
     let triangles = if is_convex { None } else { delaunay(outline).map(|hull| enclosed(outline, hull)) };

@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use super::{Footing, Locomotion};
+use crate::anim::{Footing, Locomotion};
 use crate::curve::{ParabolicEase, Path};
 use crate::math::{self, Transform};
 

@@ -3,7 +3,7 @@
 use super::{Fault, text};
 
 /// One line that is neither blank nor a comment.
-pub(super) struct Row {
+pub(crate) struct Row {
     pub line: usize,
     pub cells: Vec<String>,
 }
@@ -29,7 +29,7 @@ impl Row {
 
 /// Splits each line at semicolons, tabs, commas or spaces, whichever it uses. Brackets around a line and empty cells
 /// at its end are dropped.
-pub(super) fn rows(text: &str) -> impl Iterator<Item = Row> {
+pub(crate) fn rows(text: &str) -> impl Iterator<Item = Row> {
     text.lines().enumerate().filter_map(|(index, line)| {
         let mut cells = split(strip(line));
         while cells.last().is_some_and(String::is_empty) {

@@ -1,8 +1,11 @@
 //! An animation of a skeleton.
 
-use glam::{Quat, Vec3};
+mod keys;
 
-use super::{Interpolation, Keys, Pose};
+use glam::{Quat, Vec3};
+pub use keys::{Interpolation, KeyValue, Keys};
+
+use super::Pose;
 use crate::curve::CurveError;
 use crate::math::Transform;
 

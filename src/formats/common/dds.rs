@@ -9,7 +9,7 @@ const FOUR_CC: u32 = 0x4;
 const LUMINANCE: u32 = 0x20000;
 
 /// `None` if the bytes are not an uncompressed DDS.
-pub(super) fn decode_uncompressed(bytes: &[u8], room: usize) -> Option<Result<RgbaImage, Fault>> {
+pub(crate) fn decode_uncompressed(bytes: &[u8], room: usize) -> Option<Result<RgbaImage, Fault>> {
     let word = |at: usize| Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?));
     if !bytes.starts_with(b"DDS ") {
         return None;

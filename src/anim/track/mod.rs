@@ -1,8 +1,13 @@
 //! A keyframed transform.
 
-use glam::{Quat, Vec3};
+mod camera_path;
+mod key;
 
-use super::{Key, Property, Rotation, TimeRange};
+pub use camera_path::{CameraKey, CameraMethod, CameraPath, CameraSettings};
+use glam::{Quat, Vec3};
+pub use key::{Key, Property, Rotation};
+
+use super::TimeRange;
 use crate::curve::{CurveError, Ends, RotationSpline, Spline, SquadKind, Tangent};
 use crate::math::{self, Transform};
 

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3, Vec4};
 const MOST_COMPARED: usize = 32;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Corner {
+pub(crate) struct Corner {
     /// An index into the positions.
     pub vertex: u32,
     pub normal: Option<Vec3>,
@@ -16,7 +16,7 @@ pub(super) struct Corner {
 
 /// A list for each attribute, which ends at the last corner that has it.
 #[derive(Default)]
-pub(super) struct Corners {
+pub(crate) struct Corners {
     pub vertices: Vec<u32>,
     pub normals: Vec<Option<Vec3>>,
     uvs: Vec<Option<Vec2>>,

@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use super::TimeRange;
+use crate::anim::TimeRange;
 use crate::curve::{CurveError, Ends, ParabolicEase, RotationSpline, Span, Spline, SquadKind, Tangent};
 use crate::math::{self, Axes, Transform};
 

@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use super::{Channel, Clip, Pose, Skeleton};
+use crate::anim::{Channel, Clip, Pose, Skeleton};
 use crate::curve::CurveError;
 use crate::math::{self, Bounds, Transform};
 

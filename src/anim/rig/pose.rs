@@ -17,7 +17,7 @@ pub struct Pose {
 impl Pose {
     /// Moves a share `weight` of the way to `other`.
     ///
-    /// `mask` scales the weight joint by joint, as from [`Skeleton::mask_from`](super::Skeleton::mask_from). A masked
+    /// `mask` scales the weight joint by joint, as from [`Skeleton::mask_from`](crate::anim::Skeleton::mask_from). A masked
     /// blend leaves the morph weights alone.
     pub fn blend(&mut self, other: &Pose, weight: f32, mask: Option<&[f32]>) {
         for (i, (joint, other)) in self.joints.iter_mut().zip(&other.joints).enumerate() {

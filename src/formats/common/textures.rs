@@ -63,7 +63,7 @@ fn decode_with_image(bytes: &[u8], format: ImageFormat, room: usize) -> Result<R
     Ok(reader.decode().map_err(explain)?.into_rgba8())
 }
 
-pub(super) fn check_size(width: u32, height: u32, room: usize) -> Result<(), Fault> {
+pub(crate) fn check_size(width: u32, height: u32, room: usize) -> Result<(), Fault> {
     limits::check(width.max(height) as usize, limits::TEXTURE_SIDE as usize, "pixels a side")?;
     if width as usize * height as usize * 4 > room {
         return Err(format!("the model's textures are past the limit of {} MiB", limits::TEXTURE_BYTES >> 20).into());
@@ -72,7 +72,7 @@ pub(super) fn check_size(width: u32, height: u32, room: usize) -> Result<(), Fau
 }
 
 /// The alpha mode for formats that do not state one: blend by the material's opacity, else cut out by the picture's.
-pub(super) fn implied_alpha(opacity: f32, map: Option<&TextureMap>) -> AlphaMode {
+pub(crate) fn implied_alpha(opacity: f32, map: Option<&TextureMap>) -> AlphaMode {
     let alphas = || map.into_iter().flat_map(|map| map.texture.rgba().iter().skip(3).step_by(4));
     if opacity < 1.0 {
         AlphaMode::Blend
@@ -84,12 +84,12 @@ pub(super) fn implied_alpha(opacity: f32, map: Option<&TextureMap>) -> AlphaMode
 }
 
 /// The roughness whose highlight is about as wide as that of a Phong exponent.
-pub(super) fn roughness_from_shininess(exponent: f32) -> f32 {
+pub(crate) fn roughness_from_shininess(exponent: f32) -> f32 {
     (2.0 / (exponent.max(0.0) + 2.0)).powf(0.25).clamp(0.2, 0.9)
 }
 
 /// Whether a picture in a bump slot is a normal map, which is mostly blue, rather than a grey height map.
-pub(super) fn is_normal_map(map: &TextureMap) -> bool {
+pub(crate) fn is_normal_map(map: &TextureMap) -> bool {
     let pixels = map.texture.rgba().chunks_exact(4).step_by(7);
     pixels.map(|pixel| i64::from(pixel[2]) - i64::from(pixel[0]) - 40).sum::<i64>() > 0
 }

@@ -2,7 +2,7 @@
 
 use glam::Affine3A;
 
-use super::Pose;
+use crate::anim::Pose;
 use crate::math::Transform;
 
 /// One node of a [`Skeleton`].
@@ -36,7 +36,7 @@ pub enum SkeletonError {
     BadTransform(String),
 }
 
-/// Joints in an order in which every parent comes before its children. See [`Clip`](super::Clip) for an example.
+/// Joints in an order in which every parent comes before its children. See [`Clip`](crate::anim::Clip) for an example.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Skeleton {
     joints: Vec<Joint>,

@@ -6,7 +6,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Fault, Progress, ReadStep, limits, read_file};
+use super::{Fault, limits, read_file};
+use super::{Progress, ReadStep};
 use crate::model::Texture;
 
 /// A file held in memory, for a model that is not read from disk.
@@ -19,12 +20,12 @@ pub struct EmbeddedFile<'a> {
 }
 
 /// Where a model's other files are.
-pub(super) enum Folder<'a> {
+pub(crate) enum Folder<'a> {
     Disk(PathBuf),
     Embedded(&'a [EmbeddedFile<'a>]),
 }
 
-pub(super) struct Source<'a> {
+pub(crate) struct Source<'a> {
     pub folder: Folder<'a>,
     /// The model's file name without its extension.
     pub stem: String,

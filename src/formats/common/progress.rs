@@ -39,7 +39,7 @@ impl Progress {
         self.state().files.clone()
     }
 
-    pub(super) fn reach(&self, step: ReadStep) {
+    pub(crate) fn reach(&self, step: ReadStep) {
         let mut state = self.state();
         state.step = state.step.max(step);
     }

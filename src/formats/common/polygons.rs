@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use glam::{Vec2, Vec3, Vec4};
 
-pub(super) use super::corners::Corner;
+pub(crate) use super::corners::Corner;
 use super::corners::Corners;
 use super::source::Source;
 use super::triangulate::{fan, triangulate};
@@ -26,7 +26,7 @@ struct Face {
 
 /// Faces of any size: one corner is a point, and two are a line.
 #[derive(Default)]
-pub(super) struct Polygons {
+pub(crate) struct Polygons {
     pub positions: Vec<Vec3>,
     /// One list a position, or none.
     pub influences: Vec<Vec<Influence>>,
@@ -37,7 +37,7 @@ pub(super) struct Polygons {
 }
 
 /// The faces of one material and one topology.
-pub(super) struct Piece {
+pub(crate) struct Piece {
     pub material: usize,
     pub mesh: Mesh,
 }

@@ -3,14 +3,14 @@
 use super::{Fault, limits};
 use crate::anim::Joint;
 
-pub(super) struct Sorted {
+pub(crate) struct Sorted {
     pub joints: Vec<Joint>,
     /// Where each of the file's nodes went.
     pub new_indices: Vec<usize>,
 }
 
 /// Sorts depth first, keeping siblings in order. Parents must be in range; a cycle is an error.
-pub(super) fn parents_first(nodes: Vec<Joint>) -> Result<Sorted, Fault> {
+pub(crate) fn parents_first(nodes: Vec<Joint>) -> Result<Sorted, Fault> {
     limits::check(nodes.len(), limits::JOINTS, "nodes")?;
     let mut children = vec![Vec::new(); nodes.len()];
     let mut pending = Vec::new();

@@ -1,0 +1,24 @@
+//! The plumbing that the formats share: files, text, errors, limits, polygons and pictures.
+
+mod corners;
+mod dds;
+mod error;
+mod files;
+pub mod hierarchy;
+pub mod limits;
+pub mod polygons;
+mod progress;
+pub mod source;
+pub mod table;
+pub mod text;
+pub mod textures;
+mod triangulate;
+pub mod xml;
+
+pub use error::Error;
+pub(crate) use error::Fault;
+#[cfg(feature = "app")]
+pub(crate) use files::PendingFile;
+pub(crate) use files::read_file;
+pub use files::write_atomically;
+pub use progress::{Progress, ReadStep};
