@@ -41,4 +41,10 @@ pub mod cli;
 #[cfg(feature = "app")]
 mod controls;
 #[cfg(feature = "app")]
+mod editor;
+#[cfg(feature = "app")]
 mod scenes;
+#[cfg(feature = "app")]
+mod stage;
+#[cfg(feature = "app")]
+mod ui;

@@ -14,7 +14,8 @@ use super::screen::Screen;
 use super::shell::{Loader, Shell, Waker};
 use super::{picture, tell};
 use crate::render::{RenderError, Renderer, Target};
-use crate::scenes::{self, Options};
+use crate::stage;
+use crate::stage::Options;
 
 /// Where a driver ignores vsync, frames still come no faster than this.
 const SHORTEST_FRAME: Duration = Duration::from_millis(4);
@@ -22,12 +23,12 @@ const SHORTEST_FRAME: Duration = Duration::from_millis(4);
 const SHORTEST_DEVICE_LIFE: Duration = Duration::from_secs(10);
 
 /// Opens the window, and returns when it is closed.
-pub fn run(target: scenes::Target, options: Options) -> Result<()> {
+pub fn run(target: stage::Target, options: Options) -> Result<()> {
     let event_loop = match EventLoop::new() {
         Ok(event_loop) => event_loop,
         Err(error) => {
             // A bad file is the more useful thing to hear of.
-            scenes::Stage::open(target, options, Default::default())?;
+            super::Stage::open(target, options, Default::default())?;
             return Err(no_display(&error));
         }
     };

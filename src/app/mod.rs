@@ -6,14 +6,15 @@ mod governor;
 mod painter;
 mod photographer;
 mod picture;
+mod player;
 mod screen;
 mod shell;
-mod theme;
 
 use std::io::Write;
 
 pub use event_loop::run;
 pub use photographer::Photographer;
+pub use player::Stage;
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn tell(line: impl std::fmt::Display) {

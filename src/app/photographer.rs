@@ -5,10 +5,10 @@ use glam::{UVec2, Vec3};
 use image::RgbaImage;
 
 use super::painter::Painter;
-use super::{picture, theme};
+use super::{Stage, picture};
 use crate::model::linear_from_srgb;
 use crate::render::{Frame, Gpu, Offscreen, Quality, RenderStats, Renderer};
-use crate::scenes::Stage;
+use crate::ui::theme;
 
 /// Plots and labels are laid out as on a screen at least this many points wide and high, and scaled to the picture.
 const LAYOUT_SIZE: glam::Vec2 = glam::Vec2::new(960.0, 720.0);

@@ -4,7 +4,7 @@ use egui::{Align2, Color32, FontId, Rect};
 use glam::{UVec2, Vec2};
 
 use crate::render::{Frame, Target};
-use crate::scenes::widgets;
+use crate::ui::widgets;
 
 pub fn size_of(rect: Rect) -> Vec2 {
     Vec2::new(rect.width(), rect.height())

@@ -8,8 +8,8 @@ use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use super::painter::Painter;
-use super::theme;
 use crate::render::{Gpu, RenderError, begin_pass, color_attachment};
+use crate::ui::theme;
 
 pub struct Screen {
     pub gpu: Gpu,

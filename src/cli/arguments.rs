@@ -6,7 +6,7 @@ use glam::UVec2;
 
 use crate::anim::TimeRange;
 use crate::app::export::Instants;
-use crate::scenes::WrongCall;
+use crate::stage::WrongCall;
 
 /// Pixels along a side of a picture.
 const LARGEST_SIDE: u32 = 8192;

@@ -11,7 +11,7 @@ use super::arguments;
 use super::pose_workload::{self, PoseReport};
 use crate::app::Photographer;
 use crate::render::Gpu;
-use crate::scenes::{Options, Target};
+use crate::stage::{Options, Target};
 
 /// Frames that are drawn first and not counted: they build pipelines and upload meshes.
 const WARM_UP: u32 = 2;
@@ -87,7 +87,7 @@ pub fn run(Arguments { target, frames, size, json, options }: Arguments) -> Resu
         }
     }
     let [update_ms, encode_ms, frame_ms] = timings.map(Spread::of);
-    let is_crowd = matches!(stage.target, Target::Scene(entry) if entry.name == "crowd");
+    let is_crowd = matches!(stage.target, Target::Scene("crowd"));
     let poses = is_crowd.then(pose_workload::measure).transpose()?;
     let report = Report {
         poses,

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
+use crate::anim::track::diagnosis::{DEFAULT_TOLERANCE, Verdict};
 use crate::anim::{RotationMethod, TrackSettings};
 use crate::formats::{self, TrackFile};
-use crate::scenes::{DEFAULT_TOLERANCE, Opening, Options, Verdict};
+use crate::stage::{Opening, Options};
 
 #[derive(clap::Args)]
 #[command(

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::arguments;
 use crate::formats;
-use crate::scenes::Options;
+use crate::stage::Options;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -9,7 +9,7 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::model::{Model, Topology};
-use crate::scenes::{Opening, Options};
+use crate::stage::{Opening, Options};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  quaternia info Fox.glb\n  quaternia info character --json")]
@@ -61,7 +61,7 @@ struct ClipReport<'a> {
 
 pub fn run(Arguments { target, json, options }: Arguments) -> Result<()> {
     let mut opening = Opening::new(options, Default::default());
-    let model = opening.named_model(&target)?;
+    let model = super::named_model(&mut opening, &target)?;
     super::warn(&opening.warnings);
     let report = Report::new(target.display().to_string(), &model);
     super::print(

@@ -13,12 +13,16 @@ mod sample;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::app::{self, tell};
-use crate::scenes::{Options, SCENES, Stage, Target, WrongCall};
+use crate::app::{self, Stage, tell};
+use crate::model::Model;
+use crate::scenes::{self, SCENES};
+use crate::stage::Opening;
+use crate::stage::{Options, Target, WrongCall};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -85,7 +89,7 @@ pub fn main() -> ExitCode {
 
 fn run(cli: Cli) -> Result<()> {
     match cli.command {
-        None => app::run(Target::named(&cli.target)?, cli.options),
+        None => app::run(scenes::target_named(&cli.target)?, cli.options),
         Some(Command::List) => {
             print(|out| SCENES.iter().try_for_each(|entry| writeln!(out, "{:<11} {}", entry.name, entry.summary)))
         }
@@ -119,5 +123,14 @@ fn warn(warnings: &[String]) {
 }
 
 fn open_stage(target: &Path, options: Options) -> Result<Stage> {
-    Stage::open(Target::named(target)?, options, Default::default()).inspect(|stage| warn(&stage.warnings))
+    Stage::open(scenes::target_named(target)?, options, Default::default()).inspect(|stage| warn(&stage.warnings))
+}
+
+/// The model that a command names: a file, or the built-in character.
+fn named_model(opening: &mut Opening, word: &Path) -> Result<Arc<Model>> {
+    match scenes::target_named(word)? {
+        Target::Model(path) => Ok(Arc::new(opening.read_model(&path)?)),
+        Target::Scene("character") => opening.character(),
+        other => Err(WrongCall(format!("{} is not a model; name a model file, or character", other.name())).into()),
+    }
 }

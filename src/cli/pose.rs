@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use super::arguments;
 use crate::formats;
 use crate::render::{Gpu, Quality, Renderer};
-use crate::scenes::{Opening, Options};
+use crate::stage::{Opening, Options};
 
 #[derive(clap::Args)]
 #[command(
@@ -32,7 +32,7 @@ pub struct Arguments {
 
 pub fn run(Arguments { target, output, time, gpu, options }: Arguments) -> Result<()> {
     let mut opening = Opening::new(options, Default::default());
-    let model = opening.named_model(&target)?;
+    let model = super::named_model(&mut opening, &target)?;
     arguments::check_output(&output, "obj", &opening.progress.files())?;
     let clip = opening.clip(&model)?;
     if clip.is_none() && time != 0.0 {

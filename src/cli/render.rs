@@ -8,10 +8,10 @@ use glam::UVec2;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{self, Times};
-use crate::app::Photographer;
 use crate::app::export::{self, Export, FilmFormat, FilmSettings};
+use crate::app::{Photographer, Stage};
 use crate::render::Gpu;
-use crate::scenes::{Options, Stage, WrongCall};
+use crate::stage::{Options, WrongCall};
 
 const EXAMPLES: &str = "\
 Examples:

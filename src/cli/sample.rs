@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 
 use super::arguments::Times;
-use crate::scenes::{Options, Sample};
+use crate::stage::{Options, Sample};
 
 #[derive(clap::Args)]
 #[command(

@@ -30,5 +30,5 @@ pub use models::{ReadOptions, parse_model, read_model, read_model_with};
 pub use obj::encode_obj;
 pub use point_list::{parse_points, read_points};
 #[cfg(feature = "app")]
-pub(crate) use samples::{WrittenSample, read_samples};
+pub(crate) use samples::read_samples;
 pub use track::{Handedness, TrackFile};

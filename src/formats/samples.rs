@@ -7,17 +7,9 @@ use glam::{Vec3, Vec4};
 use super::Error;
 use super::common::table::{self, Row};
 use super::common::{Fault, limits, read_file, text};
+use crate::anim::track::diagnosis::WrittenSample;
 
 const COLUMNS: [&str; 12] = ["time", "name", "px", "py", "pz", "qx", "qy", "qz", "qw", "sx", "sy", "sz"];
-
-/// One row, with its numbers as they were written.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct WrittenSample {
-    pub time: f32,
-    pub position: Option<Vec3>,
-    /// x, y, z, w; not zero, but not normalised either.
-    pub rotation: Vec4,
-}
 
 /// For each of [`COLUMNS`], where it is in the file.
 type Layout = [Option<usize>; 12];

@@ -1,6 +1,8 @@
 //! The one in-memory model that every reader fills: meshes, materials, nodes, skins and clips. Also basic shapes.
 
 mod data;
+#[cfg(feature = "app")]
+pub(crate) mod detail;
 mod material;
 mod mesh;
 mod posed;

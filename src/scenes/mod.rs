@@ -1,46 +1,27 @@
 //! The demos. Each fills a [`Frame`](crate::render::Frame) for a time, and never sees wgpu or winit.
 
-mod actor;
-mod assets;
-mod bake;
-mod bones;
 mod chain;
-mod city;
+pub mod city;
 mod crowd;
-mod detail;
-mod editor;
-mod figure;
-mod floor;
-mod opening;
-mod options;
-mod plot;
 mod reach;
-mod recorder;
 mod rotations;
-mod saving;
-mod scene;
-mod stage;
-mod track;
-mod viewer;
+pub mod track;
+pub mod viewer;
 mod walk;
-pub mod widgets;
 
-pub use opening::{Opening, Target, WrongCall};
-pub use options::Options;
-use options::Setting;
-pub use rotations::{DEFAULT_TOLERANCE, Verdict};
-pub use saving::{SaveField, free_path, keep_recovery_copy};
-pub use scene::{Context, Request, Sample, Scene};
-pub use stage::Stage;
+use std::path::Path;
+
+use crate::formats::common::text;
+use crate::stage::{Opening, Scene, Setting, Target, WrongCall};
 
 /// One line of the table of scenes.
 #[derive(Debug)]
 pub struct SceneEntry {
     pub name: &'static str,
     pub summary: &'static str,
-    open: fn(&mut Opening) -> anyhow::Result<Box<dyn Scene>>,
+    pub open: fn(&mut Opening) -> anyhow::Result<Box<dyn Scene>>,
     /// The options that it heeds.
-    settings: &'static [Setting],
+    pub settings: &'static [Setting],
 }
 
 /// Every scene, in the order of PageDown. The first is the default.
@@ -104,3 +85,23 @@ pub const SCENES: &[SceneEntry] = {
         },
     ]
 };
+
+pub fn entry(name: &str) -> Option<&'static SceneEntry> {
+    SCENES.iter().find(|entry| entry.name == name)
+}
+
+/// A scene's name, or else a file.
+pub fn target_named(word: &Path) -> Result<Target, WrongCall> {
+    if let Some(entry) = SCENES.iter().find(|entry| word.as_os_str().eq_ignore_ascii_case(entry.name)) {
+        return Ok(Target::Scene(entry.name));
+    }
+    if word.extension().is_none() && word.components().count() <= 1 && !word.exists() {
+        let table = SCENES.iter().map(|entry| format!("\n  {:<11} {}", entry.name, entry.summary));
+        let name = text::excerpt(&word.to_string_lossy());
+        return Err(WrongCall(format!(
+            "there is no scene or file \"{name}\". The scenes are:{}",
+            table.collect::<String>()
+        )));
+    }
+    Ok(Target::file(word))
+}

@@ -6,18 +6,18 @@ use std::sync::Arc;
 use anyhow::Result;
 use glam::{Affine3A, Vec3};
 
-use super::figure::Figure;
-use super::plot::{self, Chart, Series};
-use super::saving::{SaveField, Unsaved};
-use super::widgets::{self, ORANGE, PINK, SKY_BLUE, YELLOW};
-use super::{Context, Opening, Sample, Scene, floor};
 use crate::anim::{PathWalk, TimeRange, WalkSettings};
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::curve::{Path, Spline};
+use crate::editor::saving::SaveField;
 use crate::formats;
 use crate::math::Bounds;
 use crate::model::{Material, Mesh, shapes};
 use crate::render::{Camera, Frame, Look, Pen};
+use crate::stage::figure::Figure;
+use crate::stage::{Context, Opening, Sample, Scene, Unsaved, floor};
+use crate::ui::plot::{self, Chart, Series};
+use crate::ui::widgets::{self, ORANGE, PINK, SKY_BLUE, YELLOW};
 
 /// Seconds for which the figure stands at the end before it starts over.
 const REST: f64 = 1.0;
@@ -40,7 +40,7 @@ struct Walk {
 }
 
 pub fn open(opening: &mut Opening) -> Result<Box<dyn Scene>> {
-    let (figure, points) = (Figure::open(opening)?, opening.points(super::assets::WALK_PATH.bytes)?);
+    let (figure, points) = (Figure::open(opening)?, opening.points(crate::stage::assets::WALK_PATH.bytes)?);
     let settings = WalkSettings { speed: 1.1 * figure.walking_speed(), ..WalkSettings::default() };
     let walk = PathWalk::new(Path::new(Spline::bezier(&points)?), settings, &figure.locomotion);
     let sole = shapes::cylinder(1.0, 0.004, 16)

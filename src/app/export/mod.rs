@@ -11,10 +11,10 @@ pub use panel::ExportPanel;
 use sink::Sink;
 pub use sink::{FilmFormat, write_picture};
 
-use super::Photographer;
+use super::{Photographer, Stage};
 use crate::anim::TimeRange;
 use crate::render::{Gpu, Quality};
-use crate::scenes::{Stage, WrongCall};
+use crate::stage::WrongCall;
 
 /// The most instants in one film or one run of `sample`.
 const MOST_INSTANTS: f64 = 10_000_000.0;

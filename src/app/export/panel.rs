@@ -7,9 +7,11 @@ use glam::UVec2;
 
 use super::{Export, FilmFormat, FilmSettings, Instants};
 use crate::anim::TimeRange;
+use crate::app::Stage;
+use crate::editor::saving::SaveField;
 use crate::formats;
 use crate::render::{Gpu, Quality};
-use crate::scenes::{SaveField, Stage, widgets};
+use crate::ui::widgets;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {

@@ -10,8 +10,9 @@ use glam::UVec2;
 use image::buffer::ConvertBuffer;
 use image::{RgbImage, RgbaImage};
 
-use crate::formats::{self, common::PendingFile};
-use crate::scenes::WrongCall;
+use crate::formats;
+use crate::formats::common::PendingFile;
+use crate::stage::WrongCall;
 
 /// GIF counts hundredths of a second, and viewers slow down any frame shorter than two.
 const FASTEST_GIF: f64 = 50.0;

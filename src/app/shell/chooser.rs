@@ -5,7 +5,8 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::time::{Duration, Instant};
 
 use super::Waker;
-use crate::scenes::{Options, widgets};
+use crate::stage::Options;
+use crate::ui::widgets;
 
 /// Nobody cancels a dialog this fast, so one that comes back empty by then never opened.
 const TOO_QUICK: Duration = Duration::from_millis(500);

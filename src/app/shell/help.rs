@@ -3,7 +3,7 @@
 use egui::RichText;
 
 use crate::controls::{BINDINGS, MOUSE_HELP, Scope};
-use crate::scenes::widgets::{self, ACCENT};
+use crate::ui::widgets::{self, ACCENT};
 
 const COLUMNS: [&[Scope]; 2] =
     [&[Scope::Everywhere, Scope::Tracks], &[Scope::CameraPaths, Scope::City, Scope::Models, Scope::Picking]];

@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 
 use super::Waker;
+use crate::app::Stage;
 use crate::formats::{Progress, ReadStep};
-use crate::scenes::{Options, Stage, Target};
+use crate::stage::{Options, Target};
 
 pub struct Loader {
     pub target: Target,

@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 use egui::{Color32, Rect};
 
 use super::Loader;
-use crate::app::{tell, theme};
-use crate::scenes::widgets::{ACCENT, ERROR, RULE};
+use crate::app::tell;
+use crate::ui::theme;
+use crate::ui::widgets::{ACCENT, ERROR, RULE};
 
 #[derive(Default)]
 pub struct Messages(Vec<Message>);

@@ -24,10 +24,10 @@ use view::View;
 use watcher::Watcher;
 
 use super::export::ExportPanel;
-use super::tell;
+use super::{Stage, tell};
 use crate::controls::Keyboard;
 use crate::render::{Frame, Gpu, Quality};
-use crate::scenes::{Request, Stage};
+use crate::stage::Request;
 
 /// Wakes the event loop from another thread.
 pub type Waker = Arc<dyn Fn() + Send + Sync>;

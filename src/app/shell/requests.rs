@@ -7,9 +7,11 @@ use anyhow::{Result, anyhow};
 
 use super::chooser::{Chooser, Purpose};
 use super::{Loader, Shell};
-use crate::app::{Photographer, export, picture, tell};
+use crate::app::{Photographer, Stage, export, picture, tell};
 use crate::controls::Action;
-use crate::scenes::{self, Options, Request, SCENES, Stage, Target};
+use crate::editor::saving;
+use crate::scenes::SCENES;
+use crate::stage::{Options, Request, Target};
 
 impl Shell {
     pub(super) fn serve(&mut self, request: Request, context: &egui::Context) {
@@ -40,11 +42,10 @@ impl Shell {
                     .as_ref()
                     .map(|loader| &loader.target)
                     .or(self.stage.as_ref().map(|stage| &stage.target));
-                let current = SCENES
-                    .iter()
-                    .position(|entry| matches!(target, Some(Target::Scene(own)) if own.name == entry.name));
+                let current =
+                    SCENES.iter().position(|entry| matches!(target, Some(Target::Scene(own)) if *own == entry.name));
                 let next = current.map_or(0, |index| (index + SCENES.len()).saturating_add_signed(step) % SCENES.len());
-                self.serve(Request::Open(Target::Scene(&SCENES[next]), self.display_options()), context);
+                self.serve(Request::Open(Target::Scene(SCENES[next].name), self.display_options()), context);
             }
             Action::Screenshot => {
                 let outcome = self.screenshot(context.pixels_per_point());
@@ -149,7 +150,7 @@ impl Shell {
     /// Writes recovery copies, and says whether the stage may go. If that fails it may not, until the user insists.
     pub fn keep_unsaved_work(&mut self) -> bool {
         for unsaved in self.stage.iter().flat_map(Stage::unsaved) {
-            match scenes::keep_recovery_copy(&unsaved) {
+            match saving::keep_recovery_copy(&unsaved) {
                 Ok(path) => {
                     let notice = format!("Your unsaved edits are kept in {}", path.display());
                     tell(&notice);
@@ -173,7 +174,7 @@ impl Shell {
             .ok_or_else(|| anyhow!("there is nothing to take a picture of yet"))?;
         let size = (picture::size_of(self.view.rect) * pixels_per_point).round().as_uvec2();
         let image = Photographer::new(gpu, size, crate::render::Quality::HIGH)?.shoot(stage, stage.timer.total())?;
-        let path = scenes::free_path(Path::new("quaternia.png"));
+        let path = saving::free_path(Path::new("quaternia.png"));
         export::write_picture(&path, &image)?;
         Ok(format!("Saved a screenshot as {}.", path.display()))
     }

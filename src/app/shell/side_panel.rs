@@ -5,8 +5,9 @@ use egui::{RichText, Ui};
 use super::Shell;
 use crate::controls::{Action, CameraMode};
 use crate::render::Quality;
-use crate::scenes::widgets::{self, ACCENT};
-use crate::scenes::{Request, SCENES, Target};
+use crate::scenes::SCENES;
+use crate::stage::{Request, Target};
+use crate::ui::widgets::{self, ACCENT};
 
 impl Shell {
     pub(super) fn side_panel(&mut self, ui: &mut Ui) {
@@ -34,10 +35,10 @@ impl Shell {
         });
         ui.horizontal_wrapped(|ui| {
             for entry in SCENES {
-                let is_shown = matches!(stage.target, Target::Scene(own) if own.name == entry.name);
+                let is_shown = matches!(stage.target, Target::Scene(own) if own == entry.name);
                 if widgets::toggle_button(ui, is_shown, entry.name).on_hover_text(entry.summary).clicked() && !is_shown
                 {
-                    stage.requests.push(Request::Open(Target::Scene(entry), options.clone()));
+                    stage.requests.push(Request::Open(Target::Scene(entry.name), options.clone()));
                 }
             }
         });

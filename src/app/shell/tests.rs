@@ -6,7 +6,8 @@ use std::time::Instant;
 use egui::{Event, Key, Pos2, vec2};
 
 use super::*;
-use crate::scenes::{Options, SCENES, Target};
+use crate::scenes::SCENES;
+use crate::stage::Options;
 
 struct Desk {
     shell: Shell,
@@ -18,10 +19,12 @@ struct Desk {
 impl Desk {
     fn open(target: &Path) -> Self {
         let waker: Waker = Arc::new(|| ());
-        let mut shell =
-            Shell::new(Loader::start(Target::named(target).unwrap(), Options::default(), waker.clone()), waker);
+        let mut shell = Shell::new(
+            Loader::start(crate::scenes::target_named(target).unwrap(), Options::default(), waker.clone()),
+            waker,
+        );
         shell.await_first_stage(Duration::from_secs(120)).unwrap();
-        let mut desk = Self { shell, egui: crate::app::theme::context(), size: vec2(1280.0, 720.0), scale: 1.0 };
+        let mut desk = Self { shell, egui: crate::ui::theme::context(), size: vec2(1280.0, 720.0), scale: 1.0 };
         desk.frame(Vec::new());
         desk
     }

@@ -2,9 +2,10 @@
 
 use egui::{Color32, Sense, Ui, pos2, vec2};
 
+use crate::app::Stage;
 use crate::controls::Action;
-use crate::scenes::widgets::{self, ACCENT, TimeAxis, WELL};
-use crate::scenes::{Request, Stage};
+use crate::stage::Request;
+use crate::ui::widgets::{self, ACCENT, TimeAxis, WELL};
 
 /// Returns whether the user is holding the playhead.
 pub fn show(ui: &mut Ui, stage: &mut Stage) -> bool {

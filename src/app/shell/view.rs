@@ -3,11 +3,10 @@
 use egui::{PointerButton, Rect, Response, Sense, Ui, vec2};
 use glam::{Vec2, Vec3};
 
-use crate::app::picture;
+use crate::app::{Stage, picture};
 use crate::controls::{Keyboard, Pointer, Steer};
 use crate::render::Frame;
-use crate::scenes::Stage;
-use crate::scenes::widgets::{self, YELLOW};
+use crate::ui::widgets::{self, YELLOW};
 
 pub struct View {
     pub rect: Rect,

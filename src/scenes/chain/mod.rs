@@ -7,13 +7,13 @@ use anyhow::Result;
 use glam::{Affine3A, DVec3, Vec3};
 use presets::{Build, Preset, Setup};
 
-use super::widgets::{SKY_BLUE, YELLOW};
-use super::{Context, Opening, Sample, Scene, floor};
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{Bounds, Transform};
 use crate::physics::{BodyState, Moment, Pull, StateHistory};
 use crate::render::{Frame, Look, Pen};
+use crate::stage::{Context, Opening, Sample, Scene, floor};
+use crate::ui::widgets::{SKY_BLUE, YELLOW};
 
 const RATE: u32 = 120;
 /// Seconds of the past that are kept, and the length of the default range.

@@ -6,9 +6,9 @@ use super::presets::Preset;
 use super::{Chain, MOST_LINKS, State, start};
 use crate::controls::Action;
 use crate::physics::Integrator;
-use crate::scenes::plot::{self, Chart, Series};
-use crate::scenes::widgets::{self, ORANGE, SKY_BLUE};
-use crate::scenes::{Context, Request, Scene};
+use crate::stage::{Context, Request, Scene};
+use crate::ui::plot::{self, Chart, Series};
+use crate::ui::widgets::{self, ORANGE, SKY_BLUE};
 
 impl Chain {
     pub(super) fn controls(&mut self, ui: &mut Ui, context: &mut Context) {

@@ -139,8 +139,9 @@ mod tests {
     use super::*;
     use crate::anim::{Flight, FlightSettings};
     use crate::curve::Spacing;
-    use crate::scenes::actor::{Actor, Anchor};
-    use crate::scenes::{Opening, assets, city::traffic::CAR_LENGTH};
+    use crate::scenes::city::traffic::CAR_LENGTH;
+    use crate::stage::actor::{Actor, Anchor};
+    use crate::stage::{Opening, assets};
 
     /// Flies a route, and checks every corner of the car against every tower. Returns the number of towers that it
     /// passes close by, below their tops.

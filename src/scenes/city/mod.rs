@@ -13,16 +13,14 @@ use glam::{Quat, Vec3};
 use skyline::Skyline;
 use traffic::Traffic;
 
-use super::actor::{Actor, Anchor};
-use super::options::Setting;
-use super::recorder::Recorder;
-use super::widgets::{SKY_BLUE, YELLOW};
-use super::{Context, Opening, Sample, Scene, assets};
 use crate::anim::{Flight, FlightSettings, Steering, TimeRange};
 use crate::controls::{Action, CameraMode, CameraRig};
 use crate::formats;
 use crate::math::{Bounds, Transform};
 use crate::render::{Camera, Environment, Frame, Light, Look, Pen, Sky};
+use crate::stage::actor::{Actor, Anchor};
+use crate::stage::{Context, Opening, Sample, Scene, Setting, assets};
+use crate::ui::widgets::{SKY_BLUE, YELLOW};
 
 pub const SETTINGS: &[Setting] = &[
     Setting::Model,
@@ -75,8 +73,8 @@ pub fn open(opening: &mut Opening) -> Result<Box<dyn Scene>> {
 }
 
 pub fn open_flythrough(opening: &mut Opening) -> Result<Box<dyn Scene>> {
-    opening.recorder =
-        Recorder::flying(formats::parse_camera_path(Path::new(assets::FLYTHROUGH.name), assets::FLYTHROUGH.bytes)?);
+    opening.camera_path =
+        Some(formats::parse_camera_path(Path::new(assets::FLYTHROUGH.name), assets::FLYTHROUGH.bytes)?);
     Ok(Box::new(City { is_flythrough: true, ..City::new(opening)? }))
 }
 

@@ -4,7 +4,8 @@ use super::City;
 use crate::anim::Steering;
 use crate::controls::Action;
 use crate::curve::Spacing;
-use crate::scenes::{Context, Request, widgets};
+use crate::stage::{Context, Request};
+use crate::ui::widgets;
 
 impl City {
     pub(super) fn controls(&mut self, ui: &mut egui::Ui, context: &mut Context) {

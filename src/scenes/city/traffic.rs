@@ -6,7 +6,7 @@ use crate::anim::Flight;
 use crate::curve::smoothstep;
 use crate::math::{self, Transform};
 use crate::render::{Camera, Frame, Look, Pen};
-use crate::scenes::actor::Actor;
+use crate::stage::actor::Actor;
 
 pub const CAR_LENGTH: f32 = 8.0;
 /// Seconds in which a landed car vanishes, and then as many in which it appears on the first pad.
@@ -148,7 +148,7 @@ impl Traffic {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scenes::{Opening, assets};
+    use crate::stage::{Opening, assets};
 
     #[test]
     fn the_chase_camera_follows_without_a_jolt() {

@@ -7,9 +7,8 @@ use glam::{Affine3A, Mat4, Vec3};
 
 use crate::anim::crowd::{BakedClips, PaletteEntry, Playback};
 use crate::anim::{Clip, Skeleton};
-use crate::model::{Influence, Material, Mesh, Part, Skin};
-use crate::scenes::detail;
-use crate::scenes::figure::Figure;
+use crate::model::{Influence, Material, Mesh, Part, Skin, detail};
+use crate::stage::figure::Figure;
 
 pub const LEVELS: usize = 5;
 /// The triangles of each level at most. The first two keep their materials.

@@ -14,14 +14,15 @@ use members::{Member, Step};
 use plaza::Plaza;
 use rayon::prelude::*;
 
-use super::figure::Figure;
-use super::options::MOST_MEMBERS;
-use super::{Context, Opening, Sample, Scene, widgets};
 use crate::anim::TimeRange;
 use crate::anim::crowd::{PaletteEntry, Playback, Sampler};
 use crate::controls::{CameraMode, CameraRig};
 use crate::model::Skinning;
 use crate::render::{BatchKey, Frame, Instance};
+use crate::stage::figure::Figure;
+use crate::stage::options::MOST_MEMBERS;
+use crate::stage::{Context, Opening, Sample, Scene};
+use crate::ui::widgets;
 
 /// The least height on screen, in points, for each level of detail but the last.
 const LEVEL_HEIGHTS: [f32; LEVELS - 1] = [210.0, 85.0, 34.0, 12.0];
@@ -206,7 +207,7 @@ mod tests {
 
     use super::*;
     use crate::render::{Gpu, Offscreen, Quality, Renderer};
-    use crate::scenes::Options;
+    use crate::stage::Options;
 
     fn crowd(count: u32) -> Box<Crowd> {
         let scene =

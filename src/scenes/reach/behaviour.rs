@@ -8,7 +8,7 @@ use crate::anim::ik::{Ccd, Chain, Fabrik, LookAt, Solution, TwoBone};
 use crate::anim::{Footing, Pose, Skeleton};
 use crate::curve::smoothstep;
 use crate::math::{self, Transform};
-use crate::scenes::figure::Figure;
+use crate::stage::figure::Figure;
 
 /// Where the target goes, in turn: some within reach of the last, and some a walk away.
 const PLACES: [Vec3; 8] = [
@@ -275,7 +275,7 @@ fn move_target(state: &mut State, seconds: f32, placed: Option<Vec3>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scenes::Opening;
+    use crate::stage::Opening;
 
     fn reacher() -> Reacher {
         Reacher::new(Figure::open(&mut Opening::new(Default::default(), Default::default())).unwrap())

@@ -7,16 +7,16 @@ use anyhow::Result;
 use behaviour::{Reacher, State};
 use glam::Vec3;
 
-use super::bones::Display;
-use super::figure::Figure;
-use super::widgets::{GREEN, ORANGE, PINK, SKY_BLUE, YELLOW};
-use super::{Context, Opening, Sample, Scene, floor};
 use crate::anim::ik::CcdStep;
 use crate::anim::{Pose, TimeRange};
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{self, Bounds, Transform};
 use crate::physics::StateHistory;
 use crate::render::{Frame, Pen};
+use crate::stage::bones::Display;
+use crate::stage::figure::Figure;
+use crate::stage::{Context, Opening, Sample, Scene, floor};
+use crate::ui::widgets::{GREEN, ORANGE, PINK, SKY_BLUE, YELLOW};
 
 const RATE: u32 = 60;
 /// Seconds of the past that are kept, and the length of the default range.

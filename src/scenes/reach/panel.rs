@@ -6,9 +6,9 @@ use super::Reach;
 use super::behaviour::Solver;
 use crate::anim::ik::Chain;
 use crate::controls::Action;
-use crate::scenes::plot::{self, Chart, Series};
-use crate::scenes::widgets::{self, GREEN, ORANGE, SKY_BLUE};
-use crate::scenes::{Context, Request, Scene};
+use crate::stage::{Context, Request, Scene};
+use crate::ui::plot::{self, Chart, Series};
+use crate::ui::widgets::{self, GREEN, ORANGE, SKY_BLUE};
 
 const SOLVERS: [Solver; 3] = [Solver::Ccd, Solver::Fabrik, Solver::TwoBone];
 const PLOTTED_ITERATIONS: usize = 30;

@@ -4,16 +4,15 @@ use egui::Ui;
 use glam::{Quat, Vec3};
 
 use super::globe::{self, Globe, Props};
-use super::{DEFAULT_TOLERANCE, Verdict};
+use crate::anim::track::diagnosis::{DEFAULT_TOLERANCE, Verdict, WrittenSample};
 use crate::anim::{Property, RotationMethod, Track, TrackSettings};
 use crate::controls::Pointer;
-use crate::formats::WrittenSample;
+use crate::editor::{Editor, Handles};
 use crate::math::{self, Transform};
 use crate::render::{Frame, Look, Pen};
-use crate::scenes::editor::{Editor, Handles};
-use crate::scenes::plot::{self, Chart, Series};
-use crate::scenes::widgets::{self, GREEN, ORANGE, PINK, SKY_BLUE, YELLOW};
-use crate::scenes::{Context, Sample};
+use crate::stage::{Context, Sample};
+use crate::ui::plot::{self, Chart, Series};
+use crate::ui::widgets::{self, GREEN, ORANGE, PINK, SKY_BLUE, YELLOW};
 
 const METHODS: [(RotationMethod, &str, Vec3); 5] = [
     (RotationMethod::Euler, "Euler lerp", PINK),

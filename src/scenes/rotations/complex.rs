@@ -4,7 +4,7 @@ use egui::{Align2, Color32, FontId, Sense, Stroke, Ui};
 use glam::{Quat, Vec2};
 
 use crate::curve::smoothstep;
-use crate::scenes::widgets::{self, FAINT, ORANGE, RULE, SKY_BLUE, WELL, YELLOW};
+use crate::ui::widgets::{self, FAINT, ORANGE, RULE, SKY_BLUE, WELL, YELLOW};
 
 /// The units of the plane from its middle to its nearest edge.
 const REACH: f32 = 2.6;

@@ -8,8 +8,8 @@ use glam::{Quat, Vec2, Vec3};
 use crate::math::{Bounds, Transform};
 use crate::model::{Material, Mesh, shapes};
 use crate::render::{Camera, Environment, Frame, Light, Look, Pen, Sky};
-use crate::scenes::actor::{Actor, Anchor};
-use crate::scenes::{Opening, assets};
+use crate::stage::actor::{Actor, Anchor};
+use crate::stage::{Opening, assets};
 
 /// From the default camera to the globes.
 pub const DISTANCE: f32 = 60.0;

@@ -6,10 +6,10 @@ use glam::{Mat3, Quat, Vec3, Vec4};
 use super::globe::{self, Globe, Props};
 use crate::controls::Pointer;
 use crate::curve::smoothstep;
+use crate::editor::{Gizmo, Handles};
 use crate::math::{self, Axes, Transform};
 use crate::render::{Frame, Look, Pen};
-use crate::scenes::editor::{Gizmo, Handles};
-use crate::scenes::widgets::{self, GREEN, ORANGE, PINK, SKY_BLUE, YELLOW};
+use crate::ui::widgets::{self, GREEN, ORANGE, PINK, SKY_BLUE, YELLOW};
 
 /// Seconds in which each small demonstration plays.
 pub const CYCLE: f64 = 6.0;

@@ -1,6 +1,5 @@
 //! `rotations`: a lab for seeing why quaternions, slerp and squad exist.
 
-mod check;
 mod compare;
 mod complex;
 mod globe;
@@ -12,7 +11,6 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::Result;
-pub use check::Verdict;
 use compare::Compare;
 use complex::Complex;
 use glam::Vec3;
@@ -20,18 +18,15 @@ use globe::Props;
 use inspect::Inspect;
 use presets::{PRESETS, Preset};
 
-use super::editor::{Document, Editor};
-use super::options::Setting;
-use super::saving::Unsaved;
-use super::{Context, Opening, Options, Request, Sample, Scene, Target, widgets};
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, Pointer};
+use crate::editor::{Document, Editor};
 use crate::formats::{self, TrackFile};
 use crate::render::Frame;
+use crate::stage::{Context, Opening, Options, Request, Sample, Scene, Setting, Target, Unsaved};
+use crate::ui::widgets;
 
 pub const SETTINGS: &[Setting] = &[Setting::Model, Setting::Up, Setting::Preset, Setting::Track, Setting::Samples];
-/// Units for positions and degrees for angles. Samples printed with four decimals are within it.
-pub const DEFAULT_TOLERANCE: f32 = 0.02;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Tab {
@@ -167,17 +162,14 @@ impl Scene for Lab {
                 ui.horizontal_wrapped(|ui| {
                     for preset in PRESETS {
                         let is_shown = self.preset.is_some_and(|own| own.name == preset.name);
-                        if let (true, Ok(lab)) = (
-                            widgets::toggle_button(ui, is_shown, preset.name).clicked(),
-                            Target::named(Path::new("rotations")),
-                        ) {
+                        if widgets::toggle_button(ui, is_shown, preset.name).clicked() {
                             let options = Options {
                                 preset: Some(preset.name.into()),
                                 track: None,
                                 samples: None,
                                 ..context.options.clone()
                             };
-                            context.requests.push(Request::Open(lab, Box::new(options)));
+                            context.requests.push(Request::Open(Target::Scene("rotations"), Box::new(options)));
                         }
                     }
                 });

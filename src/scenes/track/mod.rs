@@ -10,17 +10,16 @@ use anyhow::Result;
 use glam::{Affine3A, Quat, Vec3};
 pub use open::{SETTINGS, open_file, open_new, open_skull};
 
-use super::actor::Actor;
-use super::editor::{Editor, Handles};
-use super::saving::Unsaved;
-use super::widgets::{self, ORANGE};
-use super::{Context, Request, Sample, Scene, Target, bake, floor};
 use crate::anim::{PositionMethod, Property, RotationMethod, TimeRange};
 use crate::controls::{Action, CameraMode, CameraRig, Pointer};
 use crate::curve::Ends;
+use crate::editor::{Editor, Handles};
 use crate::math::{Bounds, Transform};
 use crate::model::Model;
 use crate::render::{Environment, Frame, Light, Look, Pen, Sky};
+use crate::stage::actor::Actor;
+use crate::stage::{Context, Request, Sample, Scene, Target, Unsaved, bake, floor};
+use crate::ui::widgets::{self, ORANGE};
 
 const MOST_GHOSTS: usize = 40;
 

@@ -8,14 +8,13 @@ use glam::Vec3;
 
 use super::{Display, TrackScene};
 use crate::anim::{PositionMethod, RotationMethod, Track, TrackSettings};
+use crate::editor::{Document, Editor};
 use crate::formats::TrackFile;
 use crate::math::Bounds;
 use crate::model::Model;
-use crate::scenes::actor::{Actor, Anchor};
-use crate::scenes::editor::{Document, Editor};
-use crate::scenes::opening::file_stem;
-use crate::scenes::options::Setting;
-use crate::scenes::{Opening, Scene, assets};
+use crate::stage::actor::{Actor, Anchor};
+use crate::stage::target::file_stem;
+use crate::stage::{Opening, Scene, Setting, assets};
 
 pub const SETTINGS: &[Setting] =
     &[Setting::Model, Setting::Rotation, Setting::Up, Setting::Clip, Setting::Skinning, Setting::GltfScene];
@@ -53,7 +52,7 @@ pub fn open_new(opening: &mut Opening) -> Result<Box<dyn Scene>> {
         TrackFile::new(Track::new(Vec::new(), TrackSettings::new(PositionMethod::CatmullRom, RotationMethod::Euler))?);
     file.model.clone_from(&opening.options.model);
     let actor = Actor::new(opening.own_model()?.map_or_else(|| assets::CAPSULE.model(), Ok)?, opening)?;
-    let document = Document::new(file, &crate::scenes::free_path(Path::new("track.toml")), false);
+    let document = Document::new(file, &crate::editor::saving::free_path(Path::new("track.toml")), false);
     let mut scene = scene("track", document, actor, None, opening)?;
     scene.editor.open = true;
     Ok(Box::new(scene))

@@ -110,7 +110,7 @@ impl Mixer {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scenes::assets;
+    use crate::stage::assets;
 
     #[test]
     fn a_cross_fade_starts_on_the_old_clip_and_ends_on_the_new() {

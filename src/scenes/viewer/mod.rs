@@ -11,15 +11,14 @@ use anyhow::Result;
 use glam::{Affine3A, Vec3};
 use mixer::Mixer;
 
-use super::bones::{self, Bones, Display};
-use super::options::Setting;
-use super::widgets::YELLOW;
-use super::{Context, Opening, Sample, Scene, assets, floor};
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{Bounds, Transform};
 use crate::model::{Model, PosedModel, Skinning, Topology};
 use crate::render::{Frame, Look, Pen, Style};
+use crate::stage::bones::{self, Bones, Display};
+use crate::stage::{Context, Opening, Sample, Scene, Setting, assets, floor};
+use crate::ui::widgets::YELLOW;
 
 pub const SETTINGS: &[Setting] = &[Setting::Clip, Setting::Skinning, Setting::Up, Setting::GltfScene];
 

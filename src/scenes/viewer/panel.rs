@@ -5,7 +5,8 @@ use egui::Ui;
 use super::Viewer;
 use super::mixer::Layer;
 use crate::model::{Model, Skinning};
-use crate::scenes::{Context, Options, Request, Target, widgets};
+use crate::stage::{Context, Options, Request, Target};
+use crate::ui::widgets;
 
 /// More clips than this go in a menu instead of a row of buttons.
 const MOST_CLIP_BUTTONS: usize = 16;
@@ -158,9 +159,9 @@ fn file_facts(ui: &mut Ui, model: &Model, context: &mut Context) {
             model.scenes.iter().map(String::as_str).enumerate(),
         );
     }
-    let mut z_up = options.up == Some(crate::scenes::options::UpAxis::Z);
+    let mut z_up = options.up == Some(crate::stage::options::UpAxis::Z);
     if widgets::checkbox(ui, &mut z_up, "Z is up in this file").changed() {
-        options.up = z_up.then_some(crate::scenes::options::UpAxis::Z);
+        options.up = z_up.then_some(crate::stage::options::UpAxis::Z);
     }
     if options != *context.options {
         context.requests.push(Request::Reopen(Box::new(options)));

@@ -1,14 +1,14 @@
 //! Opens a target.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::Stage;
 use crate::controls::GameTimer;
+use crate::editor::recorder::Recorder;
 use crate::formats::Progress;
 use crate::math::Bounds;
-use crate::scenes::options::Setting;
-use crate::scenes::recorder::Recorder;
-use crate::scenes::{Opening, Options, Scene, Target, city, track, viewer};
+use crate::scenes::{self, city, track, viewer};
+use crate::stage::{Opening, Options, Scene, Setting, Target};
 
 /// A camera path that stays this near the origin is shown in the skull's courtyard, and a larger one in the city.
 const COURTYARD_REACH: f32 = 60.0;
@@ -17,23 +17,28 @@ impl Stage {
     /// Reads whatever the target and the options name. This may take a while, and may run on any thread.
     pub fn open(target: Target, options: Options, progress: Progress) -> Result<Self> {
         let mut opening = Opening::new(options, progress);
+        let mut recorder = Recorder::default();
         let (scene, heeded): (Box<dyn Scene>, &[Setting]) = match &target {
-            Target::Scene(entry) => ((entry.open)(&mut opening)?, entry.settings),
+            Target::Scene(name) => {
+                let entry = scenes::entry(name).with_context(|| format!("there is no scene {name}"))?;
+                ((entry.open)(&mut opening)?, entry.settings)
+            }
             Target::Model(path) => (viewer::open_file(&mut opening, path)?, viewer::SETTINGS),
             Target::Track(path) => (track::open_file(&mut opening, path)?, track::SETTINGS),
             Target::NewTrack => (track::open_new(&mut opening)?, track::SETTINGS),
             Target::CameraPath(path) => {
                 opening.progress.note_file(path);
-                opening.recorder = Recorder::open(path)?;
-                (backdrop(&mut opening)?, city::SETTINGS)
+                recorder = Recorder::open(path)?;
+                (backdrop(&mut opening, &recorder)?, city::SETTINGS)
             }
         };
-        let about_camera = opening.recorder.flying;
+        recorder = opening.camera_path.take().map_or(recorder, Recorder::flying);
+        let about_camera = recorder.flying;
         if let Some(path) = &opening.options.camera {
             opening.progress.note_file(path);
-            opening.recorder = Recorder::open(path)?;
+            recorder = Recorder::open(path)?;
         }
-        let Opening { options, mut warnings, progress, recorder } = opening;
+        let Opening { options, mut warnings, progress, .. } = opening;
         warnings.extend(
             options.ignored(heeded).into_iter().map(|flag| format!("{flag} has no effect on {}", target.name())),
         );
@@ -57,8 +62,8 @@ impl Stage {
 }
 
 /// Something for a camera path to look at.
-fn backdrop(opening: &mut Opening) -> Result<Box<dyn Scene>> {
-    let keys = opening.recorder.path().map_or(&[][..], |path| path.keys());
+fn backdrop(opening: &mut Opening, recorder: &Recorder) -> Result<Box<dyn Scene>> {
+    let keys = recorder.path().map_or(&[][..], |path| path.keys());
     let bounds: Bounds = keys.iter().map(|key| key.position).collect();
     let Options { model, world, path, .. } = opening.options.clone();
     match model {

@@ -7,16 +7,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use glam::Vec2;
 
-use super::recorder::Recorder;
-use super::saving::Unsaved;
-use super::{Context, Options, Request, Sample, Scene, Setting, Target, WrongCall, bake};
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, GameTimer, Steer};
 use crate::curve::smoothstep;
+use crate::editor::recorder::Recorder;
 use crate::formats::{self, CameraNode, Glb};
 use crate::math;
 use crate::model::Model;
 use crate::render::{Camera, Frame};
+use crate::stage::{Context, Options, Request, Sample, Scene, Setting, Target, Unsaved, WrongCall, bake};
 
 /// Real seconds in which the view glides to a new place.
 const GLIDE: f32 = 0.7;
@@ -63,7 +62,7 @@ impl Stage {
 
     /// The options that bring a dropped file into this scene; `None` if it is a target of its own.
     pub fn options_with(&self, file: &Path) -> Option<Options> {
-        let heeds = |setting| matches!(self.target, Target::Scene(entry) if entry.settings.contains(&setting));
+        let heeds = |setting| matches!(self.target, Target::Scene(name) if crate::scenes::entry(name).is_some_and(|entry| entry.settings.contains(&setting)));
         // A `.txt` may also be a mesh.
         let is_table = || {
             file.extension().is_some_and(|own| own.eq_ignore_ascii_case("csv") || own.eq_ignore_ascii_case("txt"))

@@ -5,7 +5,8 @@ use egui::Ui;
 use super::Recorder;
 use crate::anim::{CameraKey, CameraMethod};
 use crate::controls::Action;
-use crate::scenes::{Context, widgets};
+use crate::stage::Context;
+use crate::ui::widgets;
 
 impl Recorder {
     /// One click shows one method against another.

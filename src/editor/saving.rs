@@ -4,15 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::opening::{file_name, file_stem};
-use super::widgets;
 use crate::formats;
-
-/// Edits that are in no file yet.
-pub struct Unsaved {
-    pub file_name: String,
-    pub text: String,
-}
+use crate::stage::Unsaved;
+use crate::stage::target::{file_name, file_stem};
+use crate::ui::widgets;
 
 /// `path` if nothing is there, or else the first free one of `name-2.ext`, `name-3.ext`, and so on.
 pub fn free_path(path: &Path) -> PathBuf {

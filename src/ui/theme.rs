@@ -2,7 +2,7 @@
 
 use egui::{Color32, CornerRadius, FontId, Stroke, TextStyle, vec2};
 
-use crate::scenes::widgets::{ACCENT, RULE, WELL};
+use super::widgets::{ACCENT, RULE, WELL};
 
 pub const PANEL: Color32 = Color32::from_rgb(24, 27, 36);
 

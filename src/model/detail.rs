@@ -6,7 +6,7 @@ use anyhow::Result;
 use glam::{Vec3, Vec4};
 use meshopt::SimplifyOptions;
 
-use crate::model::{Material, Mesh, Model, Part, Topology, linear_from_srgb};
+use super::{Material, Mesh, Model, Part, Topology, linear_from_srgb};
 
 /// How much red, green, blue and alpha count beside the shape.
 const COLOR_WEIGHTS: [f32; 4] = [0.02, 0.02, 0.02, 0.0];

@@ -4,8 +4,8 @@ use egui::{Color32, PointerButton, Rect, Response, Sense, Ui, pos2, vec2};
 
 use super::{Editor, Selection, show_time};
 use crate::anim::{Property, TimeRange};
-use crate::scenes::Context;
-use crate::scenes::widgets::{self, ACCENT, TimeAxis, WELL};
+use crate::stage::Context;
+use crate::ui::widgets::{self, ACCENT, TimeAxis, WELL};
 
 const LABEL_WIDTH: f32 = 150.0;
 pub(super) const RULER_HEIGHT: f32 = 18.0;

@@ -5,10 +5,10 @@ use std::sync::{Arc, OnceLock};
 use anyhow::Result;
 use glam::Vec3;
 
-use super::{Opening, detail};
+use super::Opening;
 use crate::anim::TimeRange;
 use crate::math::{Bounds, Transform};
-use crate::model::{Model, PosedModel, Skinning};
+use crate::model::{Model, PosedModel, Skinning, detail};
 use crate::render::{Frame, Look, Style};
 
 /// The point of a model that [`Actor::fitted`] puts at the origin.

@@ -4,7 +4,6 @@ use std::any::Any;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::saving::Unsaved;
 use super::{Options, Target};
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, GameTimer, Pointer};
@@ -23,6 +22,12 @@ impl Sample {
     pub fn new(name: impl Into<String>, transform: Transform) -> Self {
         Self { name: name.into(), transform }
     }
+}
+
+/// Edits that are in no file yet.
+pub struct Unsaved {
+    pub file_name: String,
+    pub text: String,
 }
 
 /// What a scene or a panel asks of the app.

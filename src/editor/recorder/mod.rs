@@ -8,14 +8,13 @@ use std::time::Instant;
 use anyhow::{Result, anyhow};
 use glam::Vec3;
 
-use super::saving::{SaveField, Unsaved, free_path};
-use super::widgets::{SKY_BLUE, YELLOW};
-use super::{Context, Request};
+use super::saving::{SaveField, free_path};
 use crate::anim::{CameraKey, CameraPath, CameraSettings};
 use crate::controls::{Action, History};
-use crate::formats;
-use crate::math;
 use crate::render::{Camera, Frame, Pen};
+use crate::stage::{Context, Request, Unsaved};
+use crate::ui::widgets::{SKY_BLUE, YELLOW};
+use crate::{formats, math};
 
 const FILE_NAME: &str = "camera-path.xml";
 /// A new key comes late enough for the camera to turn no faster than this, in radians a second.

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use glam::{Quat, Vec3};
 
+use super::saving::SaveField;
 use crate::anim::{Key, Property, Rotation, RotationMethod, Track, TrackSettings};
 use crate::controls::History;
 use crate::curve::{Ends, Tangent};
 use crate::formats::{Handedness, TrackFile};
 use crate::math::{self, Transform};
-use crate::scenes::opening::file_name;
-use crate::scenes::saving::{SaveField, Unsaved};
+use crate::stage::Unsaved;
+use crate::stage::target::file_name;
 
 /// One property's key at a time, or with `None` all the keys at that time.
 #[derive(Clone, Copy, Debug, PartialEq)]

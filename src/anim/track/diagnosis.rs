@@ -1,13 +1,23 @@
 //! Compares someone's own samples with a track, and names the mistake that would explain the difference.
 
-use glam::{Quat, Vec4, Vec4Swizzles};
+use glam::{Quat, Vec3, Vec4, Vec4Swizzles};
 
 use crate::anim::{Property, RotationMethod, Track, TrackSettings};
-use crate::formats::WrittenSample;
 use crate::math;
 
+/// Units for positions and degrees for angles. Samples printed with four decimals are within it.
+pub const DEFAULT_TOLERANCE: f32 = 0.02;
 /// Degrees. A guess that comes this near explains the samples, though they be printed with few digits.
 const EXPLAINED: f32 = 0.25;
+
+/// One of those samples, with its numbers as they were written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct WrittenSample {
+    pub time: f32,
+    pub position: Option<Vec3>,
+    /// x, y, z, w; not zero, but not normalised either.
+    pub rotation: Vec4,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mistake {

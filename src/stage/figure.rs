@@ -4,11 +4,12 @@ use anyhow::Result;
 use glam::Vec3;
 
 use super::bones::{Bones, Display};
-use super::{Opening, Sample, assets, widgets};
+use super::{Opening, Sample, assets};
 use crate::anim::{Gait, Locomotion, Pose, find_feet};
 use crate::math::Transform;
 use crate::model::{Model, PosedModel, Skinning};
 use crate::render::{Frame, Look};
+use crate::ui::widgets;
 
 /// In metres. A long figure, such as an animal, is kept to this length too.
 const HEIGHT: f32 = 1.8;

@@ -4,11 +4,11 @@ use std::sync::{Arc, LazyLock};
 
 use glam::{Affine3A, Vec2, Vec3};
 
-use super::widgets::{self, ORANGE};
 use crate::anim::Channel;
 use crate::math;
 use crate::model::{Material, Mesh, Model, PosedModel, shapes};
 use crate::render::{Frame, Look, Pen};
+use crate::ui::widgets::{self, ORANGE};
 
 /// A four-sided spindle from the origin to +Y, thickest near its joint.
 static BONE: LazyLock<Arc<Mesh>> = LazyLock::new(|| {

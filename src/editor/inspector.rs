@@ -9,7 +9,8 @@ use crate::anim::{Key, Property, Rotation};
 use crate::controls::Action;
 use crate::curve::Tangent;
 use crate::math;
-use crate::scenes::{Context, widgets};
+use crate::stage::Context;
+use crate::ui::widgets;
 
 impl Editor {
     pub(super) fn inspector(&mut self, ui: &mut Ui, context: &mut Context) {

@@ -1,14 +1,14 @@
-//! From a name on the command line to a scene, with the user's files read.
+//! Reading the files that a scene's options name.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Result;
 use glam::{Quat, Vec3};
 
+use super::Options;
 use super::options::UpAxis;
-use super::recorder::Recorder;
-use super::{Options, SCENES, SceneEntry};
+use crate::anim::CameraPath;
 use crate::formats::common::{Fault, text};
 use crate::formats::{self, Progress, ReadOptions};
 use crate::math::Transform;
@@ -19,59 +19,6 @@ use crate::model::Model;
 #[error("{0}")]
 pub struct WrongCall(pub String);
 
-/// What to show.
-#[derive(Clone, Debug)]
-pub enum Target {
-    Scene(&'static SceneEntry),
-    Model(PathBuf),
-    Track(PathBuf),
-    CameraPath(PathBuf),
-    /// The keyframe editor with no keys yet.
-    NewTrack,
-}
-
-impl Target {
-    /// A scene's name, or else a file.
-    pub fn named(word: &Path) -> Result<Self, WrongCall> {
-        if let Some(entry) = SCENES.iter().find(|entry| word.as_os_str().eq_ignore_ascii_case(entry.name)) {
-            return Ok(Self::Scene(entry));
-        }
-        if word.extension().is_none() && word.components().count() <= 1 && !word.exists() {
-            let table = SCENES.iter().map(|entry| format!("\n  {:<11} {}", entry.name, entry.summary));
-            let name = text::excerpt(&word.to_string_lossy());
-            return Err(WrongCall(format!(
-                "there is no scene or file \"{name}\". The scenes are:{}",
-                table.collect::<String>()
-            )));
-        }
-        Ok(Self::file(word))
-    }
-
-    pub fn file(path: &Path) -> Self {
-        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-            Some("toml") => Self::Track(path.to_owned()),
-            Some("xml") => Self::CameraPath(path.to_owned()),
-            _ => Self::Model(path.to_owned()),
-        }
-    }
-
-    pub fn name(&self) -> String {
-        match self {
-            Self::Scene(entry) => entry.name.into(),
-            Self::Model(path) | Self::Track(path) | Self::CameraPath(path) => file_name(path),
-            Self::NewTrack => "new track".into(),
-        }
-    }
-}
-
-pub(super) fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
-}
-
-pub(super) fn file_stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-}
-
 /// A scene being opened: its options, and what it has read so far.
 pub struct Opening {
     pub options: Options,
@@ -79,12 +26,12 @@ pub struct Opening {
     /// Also lists the files read, which the window then watches.
     pub progress: Progress,
     /// A camera path that the scene starts on.
-    pub(super) recorder: Recorder,
+    pub camera_path: Option<CameraPath>,
 }
 
 impl Opening {
     pub fn new(options: Options, progress: Progress) -> Self {
-        Self { options, warnings: Vec::new(), progress, recorder: Recorder::default() }
+        Self { options, warnings: Vec::new(), progress, camera_path: None }
     }
 
     /// Reads a user's model, and stands it upright.
@@ -97,15 +44,6 @@ impl Opening {
             return Ok(model.under_root("upright", upright)?);
         }
         Ok(model)
-    }
-
-    /// The model that a command names: a file, or the built-in character.
-    pub fn named_model(&mut self, word: &Path) -> Result<Arc<Model>> {
-        match Target::named(word)? {
-            Target::Model(path) => Ok(Arc::new(self.read_model(&path)?)),
-            Target::Scene(entry) if entry.name == "character" => self.character(),
-            other => Err(WrongCall(format!("{} is not a model; name a model file, or character", other.name())).into()),
-        }
     }
 
     /// The model of `--model`, or else the built-in character.

@@ -106,7 +106,7 @@ impl Options {
     }
 
     /// The flags that were given, but are not among `heeded`.
-    pub(super) fn ignored(&self, heeded: &[Setting]) -> Vec<&'static str> {
+    pub fn ignored(&self, heeded: &[Setting]) -> Vec<&'static str> {
         let given = [
             (Setting::Model, "--model", self.model.is_some()),
             (Setting::World, "--world", self.world.is_some()),

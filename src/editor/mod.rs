@@ -1,10 +1,12 @@
-//! The keyframe editor: a dope sheet, a curve view and a gizmo on one track.
+//! The keyframe editor: a dope sheet, a curve view and a gizmo on one track. Also the camera recorder, and saving.
 
 mod curves;
 mod document;
 mod dope_sheet;
 mod gizmo;
 mod inspector;
+pub mod recorder;
+pub mod saving;
 #[cfg(test)]
 mod tests;
 
@@ -16,11 +18,12 @@ use dope_sheet::Sheet;
 use egui::Ui;
 pub use gizmo::{Gizmo, Handles};
 
-use super::{Context, widgets};
 use crate::anim::{Property, Track};
 use crate::controls::{Action, Pointer};
 use crate::math::Transform;
 use crate::render::Frame;
+use crate::stage::Context;
+use crate::ui::widgets;
 
 #[derive(Clone)]
 pub struct Editor {

@@ -7,7 +7,7 @@ use super::dope_sheet::{GRAB_RADIUS, Held, RULER_HEIGHT};
 use super::{Editor, Selection};
 use crate::anim::{Key, Property, Rotation};
 use crate::render::Pen;
-use crate::scenes::widgets::{self, ACCENT, FAINT, TimeAxis, WELL};
+use crate::ui::widgets::{self, ACCENT, FAINT, TimeAxis, WELL};
 
 impl Editor {
     /// Rotations are shown as Euler angles.

@@ -1,0 +1,41 @@
+//! What the user asks to see.
+
+use std::path::{Path, PathBuf};
+
+/// What to show.
+#[derive(Clone, Debug)]
+pub enum Target {
+    /// By its name in the table of scenes.
+    Scene(&'static str),
+    Model(PathBuf),
+    Track(PathBuf),
+    CameraPath(PathBuf),
+    /// The keyframe editor with no keys yet.
+    NewTrack,
+}
+
+impl Target {
+    pub fn file(path: &Path) -> Self {
+        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+            Some("toml") => Self::Track(path.to_owned()),
+            Some("xml") => Self::CameraPath(path.to_owned()),
+            _ => Self::Model(path.to_owned()),
+        }
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Self::Scene(name) => (*name).into(),
+            Self::Model(path) | Self::Track(path) | Self::CameraPath(path) => file_name(path),
+            Self::NewTrack => "new track".into(),
+        }
+    }
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
+
+pub fn file_stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
