@@ -28,14 +28,14 @@ pub fn run(target: stage::Target, options: Options) -> Result<()> {
         Ok(event_loop) => event_loop,
         Err(error) => {
             // A bad file is the more useful thing to hear of.
-            super::Stage::open(target, options, Default::default())?;
+            super::Player::open(target, options, Default::default())?;
             return Err(no_display(&error));
         }
     };
     let proxy = event_loop.create_proxy();
     let waker: Waker = Arc::new(move || _ = proxy.send_event(()));
     let mut shell = Shell::new(Loader::start(target, options, waker.clone()), waker);
-    shell.await_first_stage(Duration::from_millis(400))?;
+    shell.await_first_player(Duration::from_millis(400))?;
 
     let mut app = App { shell, running: None, failure: None, next_frame: None };
     let outcome = event_loop.run_app(&mut app);

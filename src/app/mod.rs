@@ -14,7 +14,7 @@ use std::io::Write;
 
 pub use event_loop::run;
 pub use photographer::Photographer;
-pub use player::Stage;
+pub use player::Player;
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub fn tell(line: impl std::fmt::Display) {

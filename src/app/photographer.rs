@@ -1,11 +1,11 @@
-//! Takes pictures of a stage with no window.
+//! Takes pictures of a player with no window.
 
 use anyhow::Result;
 use glam::{UVec2, Vec3};
 use image::RgbaImage;
 
 use super::painter::Painter;
-use super::{Stage, picture};
+use super::{Player, picture};
 use crate::model::linear_from_srgb;
 use crate::render::{Frame, Gpu, Offscreen, Quality, RenderStats, Renderer};
 use crate::ui::theme;
@@ -30,20 +30,20 @@ impl Photographer {
         Ok(Self { gpu: gpu.clone(), size, renderer: Renderer::new(gpu, quality), offscreen, frame, overlay: None })
     }
 
-    pub fn shoot(&mut self, stage: &mut Stage, time: f64) -> Result<RgbaImage> {
-        self.update(stage, time);
-        self.encode(stage, time)?;
+    pub fn shoot(&mut self, player: &mut Player, time: f64) -> Result<RgbaImage> {
+        self.update(player, time);
+        self.encode(player, time)?;
         Ok(self.offscreen.read()?)
     }
 
     /// The mean, as light, of `count` pictures spread over `shutter` seconds from `time`.
-    pub fn shoot_blurred(&mut self, stage: &mut Stage, time: f64, shutter: f64, count: u32) -> Result<RgbaImage> {
-        let mut image = self.shoot(stage, time)?;
+    pub fn shoot_blurred(&mut self, player: &mut Player, time: f64, shutter: f64, count: u32) -> Result<RgbaImage> {
+        let mut image = self.shoot(player, time)?;
         if count > 1 {
             let light: [f32; 256] = std::array::from_fn(|byte| linear_from_srgb(Vec3::splat(byte as f32 / 255.0)).x);
             let mut sums: Vec<f32> = image.iter().map(|&byte| light[usize::from(byte)]).collect();
             for index in 1..count {
-                let next = self.shoot(stage, time + shutter * f64::from(index) / f64::from(count))?;
+                let next = self.shoot(player, time + shutter * f64::from(index) / f64::from(count))?;
                 sums.iter_mut().zip(next.iter()).for_each(|(sum, &byte)| *sum += light[usize::from(byte)]);
             }
             let edges: Vec<f32> = light.windows(2).map(|pair| pair[0].midpoint(pair[1]) * count as f32).collect();
@@ -53,15 +53,15 @@ impl Photographer {
     }
 
     /// The first half of a picture: the scene fills the frame.
-    pub fn update(&mut self, stage: &mut Stage, time: f64) {
-        let camera = stage.camera(time);
-        stage.draw(time, camera, self.size.as_vec2(), &mut self.frame);
+    pub fn update(&mut self, player: &mut Player, time: f64) {
+        let camera = player.camera(time);
+        player.draw(time, camera, self.size.as_vec2(), &mut self.frame);
     }
 
     /// The second half: the frame is submitted to the GPU.
-    pub fn encode(&mut self, stage: &mut Stage, time: f64) -> Result<RenderStats> {
+    pub fn encode(&mut self, player: &mut Player, time: f64) -> Result<RenderStats> {
         let whole = self.offscreen.target();
-        if self.frame.labels().is_empty() && !stage.scene.has_figure() {
+        if self.frame.labels().is_empty() && !player.scene.has_figure() {
             return Ok(self.renderer.render(&self.frame, &whole)?);
         }
         // egui sizes some things by what they were in the pass before.
@@ -78,11 +78,11 @@ impl Photographer {
             input.viewports.entry(input.viewport_id).or_default().native_pixels_per_point = Some(scale);
             let mut view = egui::Rect::NOTHING;
             let output = context.run_ui(input, |ui| {
-                stage.scene.figure(ui, time);
+                player.scene.figure(ui, time);
                 view = ui.available_rect_before_wrap();
-                if stage.scene.has_figure() {
-                    let camera = stage.camera(time);
-                    stage.draw(time, camera, picture::size_of(view), &mut self.frame);
+                if player.scene.has_figure() {
+                    let camera = player.camera(time);
+                    player.draw(time, camera, picture::size_of(view), &mut self.frame);
                 }
                 picture::paint_labels(&ui.painter_at(view), view, &self.frame);
             });

@@ -65,17 +65,17 @@ impl Spread {
 }
 
 pub fn run(Arguments { target, frames, size, json, options }: Arguments) -> Result<()> {
-    let mut stage = super::open_stage(&target, options)?;
+    let mut player = super::open_player(&target, options)?;
     let gpu = Gpu::headless()?;
-    let mut photographer = Photographer::new(&gpu, size, stage.options.render_quality(false))?;
+    let mut photographer = Photographer::new(&gpu, size, player.options.render_quality(false))?;
     let mut timings: [Vec<f64>; 3] = Default::default();
     let (mut draw_calls, mut triangles) = (0, 0);
     for frame in 0..WARM_UP + frames {
-        let time = stage.film_range().start + f64::from(frame) / 60.0 * stage.timer.speed;
+        let time = player.film_range().start + f64::from(frame) / 60.0 * player.timer.speed;
         let start = Instant::now();
-        photographer.update(&mut stage, time);
+        photographer.update(&mut player, time);
         let updated = start.elapsed();
-        let stats = photographer.encode(&mut stage, time)?;
+        let stats = photographer.encode(&mut player, time)?;
         let encoded = start.elapsed();
         gpu.wait()?;
         if frame >= WARM_UP {
@@ -87,11 +87,11 @@ pub fn run(Arguments { target, frames, size, json, options }: Arguments) -> Resu
         }
     }
     let [update_ms, encode_ms, frame_ms] = timings.map(Spread::of);
-    let is_crowd = matches!(stage.target, Target::Scene("crowd"));
+    let is_crowd = matches!(player.target, Target::Scene("crowd"));
     let poses = is_crowd.then(pose_workload::measure).transpose()?;
     let report = Report {
         poses,
-        target: stage.target.name(),
+        target: player.target.name(),
         adapter: gpu.name(),
         frames,
         size: size.into(),

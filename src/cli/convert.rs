@@ -27,9 +27,9 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { input, output, options }: Arguments) -> Result<()> {
-    let stage = super::open_stage(&input, options)?;
-    arguments::check_output(&output, "glb", &stage.files)?;
-    let glb = stage.to_glb()?;
+    let player = super::open_player(&input, options)?;
+    arguments::check_output(&output, "glb", &player.files)?;
+    let glb = player.to_glb()?;
     super::warn(&glb.losses);
     Ok(formats::write_atomically(&output, &glb.bytes)?)
 }

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::app::{self, Stage, tell};
+use crate::app::{self, Player, tell};
 use crate::model::Model;
 use crate::scenes::{self, SCENES};
 use crate::stage::Opening;
@@ -122,8 +122,8 @@ fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 }
 
-fn open_stage(target: &Path, options: Options) -> Result<Stage> {
-    Stage::open(scenes::target_named(target)?, options, Default::default()).inspect(|stage| warn(&stage.warnings))
+fn open_player(target: &Path, options: Options) -> Result<Player> {
+    Player::open(scenes::target_named(target)?, options, Default::default()).inspect(|player| warn(&player.warnings))
 }
 
 /// The model that a command names: a file, or the built-in character.

@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{self, Times};
 use crate::app::export::{self, Export, FilmFormat, FilmSettings};
-use crate::app::{Photographer, Stage};
+use crate::app::{Photographer, Player};
 use crate::render::Gpu;
 use crate::stage::{Options, WrongCall};
 
@@ -49,19 +49,19 @@ pub fn run(Arguments { target, output, size, motion_blur, times, options }: Argu
     }
     let (quality, speed) = (options.render_quality(false), options.speed.unwrap_or(1.0));
     // The driver starts while the files are read.
-    let (stage, gpu) = rayon::join(|| super::open_stage(&target, options), Gpu::headless);
-    let (mut stage, gpu) = (stage?, gpu?);
-    let instants = times.instants(stage.film_range(), speed)?;
-    stage.check_time(instants.range.end * speed)?;
+    let (player, gpu) = rayon::join(|| super::open_player(&target, options), Gpu::headless);
+    let (mut player, gpu) = (player?, gpu?);
+    let instants = times.instants(player.film_range(), speed)?;
+    player.check_time(instants.range.end * speed)?;
     if is_film {
         return film(
             Export::start(&gpu, FilmSettings { output, instants, speed, size, quality, sub_frames: motion_blur })?,
-            &mut stage,
+            &mut player,
         );
     }
     let shutter = 0.5 * speed / instants.rate;
     let image = Photographer::new(&gpu, size, quality)?.shoot_blurred(
-        &mut stage,
+        &mut player,
         instants.range.start * speed,
         shutter,
         motion_blur,
@@ -69,14 +69,14 @@ pub fn run(Arguments { target, output, size, motion_blur, times, options }: Argu
     export::write_picture(&output, &image)
 }
 
-fn film(mut export: Export, stage: &mut Stage) -> Result<()> {
+fn film(mut export: Export, player: &mut Player) -> Result<()> {
     static INTERRUPTED: AtomicBool = AtomicBool::new(false);
     // Without the handler Ctrl+C still works, but leaves the unfinished file behind.
     let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
     let bar = ProgressBar::new(export.frames())
         .with_style(ProgressStyle::with_template("{bar:40} {pos}/{len} frames, {eta} left")?);
     loop {
-        let finished = export.step(stage);
+        let finished = export.step(player);
         bar.inc(1);
         match finished {
             Ok(true) => return Ok(()),

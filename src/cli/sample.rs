@@ -23,16 +23,16 @@ pub struct Arguments {
 
 pub fn run(Arguments { target, times, options }: Arguments) -> Result<()> {
     let speed = options.speed.unwrap_or(1.0);
-    let mut stage = super::open_stage(&target, options)?;
-    let instants = times.instants(stage.sample_range(), speed)?;
-    stage.check_time(instants.range.end * speed)?;
+    let mut player = super::open_player(&target, options)?;
+    let instants = times.instants(player.sample_range(), speed)?;
+    player.check_time(instants.range.end * speed)?;
     // The end is included even if it falls between two instants.
     let end = Some(instants.range.end).filter(|&end| end - instants.time(instants.count() - 1) > 1e-9);
     let mut overflow = None;
     super::print(|out| {
         writeln!(out, "time,name,px,py,pz,qx,qy,qz,qw,sx,sy,sz")?;
         for time in (0..instants.count()).map(|index| instants.time(index)).chain(end) {
-            for Sample { name, transform } in stage.sample(time * speed) {
+            for Sample { name, transform } in player.sample(time * speed) {
                 if !transform.is_finite() {
                     overflow = Some(time);
                     return Ok(());

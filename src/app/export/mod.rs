@@ -1,4 +1,4 @@
-//! Films: a stage at exact frame times, written one frame at a time so that memory does not grow with the length.
+//! Films: a player at exact frame times, written one frame at a time so that memory does not grow with the length.
 
 mod panel;
 mod sink;
@@ -11,7 +11,7 @@ pub use panel::ExportPanel;
 use sink::Sink;
 pub use sink::{FilmFormat, write_picture};
 
-use super::{Photographer, Stage};
+use super::{Photographer, Player};
 use crate::anim::TimeRange;
 use crate::render::{Gpu, Quality};
 use crate::stage::WrongCall;
@@ -96,14 +96,14 @@ impl Export {
     }
 
     /// Makes one frame, and says whether the film is finished.
-    pub fn step(&mut self, stage: &mut Stage) -> Result<bool> {
+    pub fn step(&mut self, player: &mut Player) -> Result<bool> {
         let FilmSettings { instants, speed, sub_frames, .. } = self.settings;
         if let Some(sink) = &mut self.sink {
             // The shutter is open for half of each frame, as in a film camera.
             let shutter = 0.5 * speed / instants.rate;
             sink.push(
                 self.done,
-                &self.photographer.shoot_blurred(stage, instants.time(self.done) * speed, shutter, sub_frames)?,
+                &self.photographer.shoot_blurred(player, instants.time(self.done) * speed, shutter, sub_frames)?,
             )?;
             self.done += 1;
         }

@@ -7,7 +7,7 @@ use glam::UVec2;
 
 use super::{Export, FilmFormat, FilmSettings, Instants};
 use crate::anim::TimeRange;
-use crate::app::Stage;
+use crate::app::Player;
 use crate::editor::saving::SaveField;
 use crate::formats;
 use crate::render::{Gpu, Quality};
@@ -75,13 +75,13 @@ impl ExportPanel {
     }
 
     /// Makes one frame. Returns what to tell the user, once the export is over.
-    pub fn step(&mut self, stage: &mut Stage) -> Option<Result<String>> {
-        let stepped = self.running.as_mut()?.step(stage);
+    pub fn step(&mut self, player: &mut Player) -> Option<Result<String>> {
+        let stepped = self.running.as_mut()?.step(player);
         let export = self.running.take_if(|_| !matches!(stepped, Ok(false)))?;
         Some(stepped.map(|_| format!("Exported {} frames to {}.", export.frames(), export.output().display())))
     }
 
-    pub fn show(&mut self, ui: &mut egui::Ui, stage: &mut Stage, gpu: Option<&Gpu>) {
+    pub fn show(&mut self, ui: &mut egui::Ui, player: &mut Player, gpu: Option<&Gpu>) {
         if widgets::choice(ui, &mut self.kind, &Kind::ALL, Kind::name) {
             self.field = SaveField::new(self.kind.suggestion());
         }
@@ -95,7 +95,10 @@ impl ExportPanel {
             widgets::checkbox(ui, &mut self.motion_blur, "Motion blur");
             widgets::note(
                 ui,
-                format!("One loop, {:.1} s, from the present view.", stage.film_range().duration() / stage.timer.speed),
+                format!(
+                    "One loop, {:.1} s, from the present view.",
+                    player.film_range().duration() / player.timer.speed
+                ),
             );
         }
         let extension = Path::new(self.kind.suggestion()).extension().unwrap_or_default().to_string_lossy();
@@ -103,19 +106,19 @@ impl ExportPanel {
         let first_file = FilmFormat::frame_path(&output, 0).unwrap_or(output.clone());
         if self.field.show(ui, "Export", Some(first_file.as_path()).filter(|file| file.exists())) {
             let outcome = if self.kind == Kind::Glb {
-                write_glb(stage, &output).map(Some)
+                write_glb(player, &output).map(Some)
             } else {
-                self.start(stage, gpu, output).map(|()| None)
+                self.start(player, gpu, output).map(|()| None)
             };
             outcome
                 .transpose()
                 .into_iter()
-                .for_each(|outcome| stage.with_context(|_, _, context| context.report(outcome)));
+                .for_each(|outcome| player.with_context(|_, _, context| context.report(outcome)));
         }
     }
 
-    fn start(&mut self, stage: &Stage, gpu: Option<&Gpu>, output: PathBuf) -> Result<()> {
-        let (range, speed) = (stage.film_range(), stage.timer.speed);
+    fn start(&mut self, player: &Player, gpu: Option<&Gpu>, output: PathBuf) -> Result<()> {
+        let (range, speed) = (player.film_range(), player.timer.speed);
         let instants =
             Instants::new(TimeRange { start: range.start / speed, end: range.end / speed }, self.rate.into())?;
         let sub_frames = if self.motion_blur { 8 } else { 1 };
@@ -124,7 +127,7 @@ impl ExportPanel {
         Ok(())
     }
 
-    /// A progress bar that keeps the user from changing the stage meanwhile.
+    /// A progress bar that keeps the user from changing the player meanwhile.
     pub fn show_progress(&mut self, context: &egui::Context) {
         let Some(export) = &self.running else { return };
         let modal = egui::Modal::new(egui::Id::unique("export")).show(context, |ui| {
@@ -141,8 +144,8 @@ impl ExportPanel {
     }
 }
 
-fn write_glb(stage: &Stage, output: &Path) -> Result<String> {
-    let glb = stage.to_glb()?;
+fn write_glb(player: &Player, output: &Path) -> Result<String> {
+    let glb = player.to_glb()?;
     formats::write_atomically(output, &glb.bytes)?;
     Ok(glb.losses.iter().fold(format!("Exported {}.", output.display()), |text, loss| format!("{text} Note: {loss}.")))
 }

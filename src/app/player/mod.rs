@@ -23,7 +23,7 @@ const GLIDE: f32 = 0.7;
 const LONGEST_SIMULATION: f64 = 3600.0;
 const NARROWEST_ASPECT: f32 = 1.25;
 
-pub struct Stage {
+pub struct Player {
     pub target: Target,
     pub options: Options,
     pub scene: Box<dyn Scene>,
@@ -44,7 +44,7 @@ struct Glide {
     elapsed: f32,
 }
 
-impl Stage {
+impl Player {
     /// Lends out the scene and the recorder with their context.
     pub fn with_context<R>(&mut self, work: impl FnOnce(&mut dyn Scene, &mut Recorder, &mut Context) -> R) -> R {
         let mut context = Context {
@@ -223,8 +223,8 @@ impl Stage {
         self.scene.unsaved().into_iter().chain(self.recorder.unsaved()).collect()
     }
 
-    /// Carries on from the stage that this one replaces, with its time, camera, settings and camera path.
-    pub fn inherit(&mut self, old: &mut Stage) {
+    /// Carries on from the player that this one replaces, with its time, camera, settings and camera path.
+    pub fn inherit(&mut self, old: &mut Player) {
         (self.timer, self.rig) = (old.timer.clone(), old.rig);
         self.scene.inherit(&mut *old.scene);
         self.recorder.inherit(&old.recorder);

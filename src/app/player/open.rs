@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use super::Stage;
+use super::Player;
 use crate::controls::GameTimer;
 use crate::editor::recorder::Recorder;
 use crate::formats::Progress;
@@ -13,7 +13,7 @@ use crate::stage::{Opening, Options, Scene, Setting, Target};
 /// A camera path that stays this near the origin is shown in the skull's courtyard, and a larger one in the city.
 const COURTYARD_REACH: f32 = 60.0;
 
-impl Stage {
+impl Player {
     /// Reads whatever the target and the options name. This may take a while, and may run on any thread.
     pub fn open(target: Target, options: Options, progress: Progress) -> Result<Self> {
         let mut opening = Opening::new(options, progress);
@@ -42,7 +42,7 @@ impl Stage {
         warnings.extend(
             options.ignored(heeded).into_iter().map(|flag| format!("{flag} has no effect on {}", target.name())),
         );
-        let mut stage = Self {
+        let mut player = Self {
             timer: GameTimer::default(),
             rig: scene.home(),
             files: progress.files(),
@@ -55,9 +55,9 @@ impl Stage {
             warnings,
             about_camera,
         };
-        stage.timer.speed = stage.options.speed.unwrap_or(1.0);
-        stage.timer.seek(stage.timeline().start);
-        Ok(stage)
+        player.timer.speed = player.options.speed.unwrap_or(1.0);
+        player.timer.seek(player.timeline().start);
+        Ok(player)
     }
 }
 

@@ -6,18 +6,18 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, anyhow};
 
 use super::Waker;
-use crate::app::Stage;
+use crate::app::Player;
 use crate::formats::{Progress, ReadStep};
 use crate::stage::{Options, Target};
 
 pub struct Loader {
     pub target: Target,
     pub options: Options,
-    /// Whether the new stage carries on from the present one.
+    /// Whether the new player carries on from the present one.
     pub inherits: bool,
     progress: Progress,
     started: Instant,
-    receiver: Receiver<Result<Stage>>,
+    receiver: Receiver<Result<Player>>,
 }
 
 impl Loader {
@@ -28,7 +28,7 @@ impl Loader {
         let (target, options, progress) = (loader.target.clone(), loader.options.clone(), loader.progress.clone());
         // If the thread cannot start, the sender is dropped, and `outcome` reports that.
         let _ = std::thread::Builder::new().name("loader".into()).spawn(move || {
-            let _ = sender.send(Stage::open(target, options, progress));
+            let _ = sender.send(Player::open(target, options, progress));
             waker();
         });
         loader
@@ -39,7 +39,7 @@ impl Loader {
     }
 
     /// `None` while it is still at work.
-    pub fn outcome(&self, patience: Duration) -> Option<Result<Stage>> {
+    pub fn outcome(&self, patience: Duration) -> Option<Result<Player>> {
         match self.receiver.recv_timeout(patience) {
             Ok(outcome) => Some(outcome),
             Err(RecvTimeoutError::Timeout) => None,

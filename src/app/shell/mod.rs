@@ -1,4 +1,4 @@
-//! Everything in the window, with no winit or wgpu in it: the stage, the panels, and what keys and buttons set going.
+//! Everything in the window, with no winit or wgpu in it: the player, the panels, and what keys and buttons set going.
 
 mod chooser;
 mod help;
@@ -24,7 +24,7 @@ use view::View;
 use watcher::Watcher;
 
 use super::export::ExportPanel;
-use super::{Stage, tell};
+use super::{Player, tell};
 use crate::controls::Keyboard;
 use crate::render::{Frame, Gpu, Quality};
 use crate::stage::Request;
@@ -36,7 +36,7 @@ pub struct Shell {
     /// Scene pixels for each screen pixel in the last frame.
     pub resolution: f32,
     /// `None` until the first target has loaded.
-    stage: Option<Stage>,
+    player: Option<Player>,
     loader: Option<Loader>,
     watcher: Watcher,
     chooser: Option<Chooser>,
@@ -64,7 +64,7 @@ impl Shell {
     pub fn new(loader: Loader, waker: Waker) -> Self {
         Self {
             resolution: 1.0,
-            stage: None,
+            player: None,
             loader: Some(loader),
             watcher: Watcher::default(),
             chooser: None,
@@ -86,13 +86,13 @@ impl Shell {
     }
 
     /// Gives the first target a moment to load, so that a bad file ends the program before any window shows.
-    pub fn await_first_stage(&mut self, patience: Duration) -> Result<()> {
+    pub fn await_first_player(&mut self, patience: Duration) -> Result<()> {
         self.poll_loader(patience)
     }
 
     pub fn title(&self) -> String {
         let target =
-            self.stage.as_ref().map(|stage| &stage.target).or(self.loader.as_ref().map(|loader| &loader.target));
+            self.player.as_ref().map(|player| &player.target).or(self.loader.as_ref().map(|loader| &loader.target));
         format!("Quaternia - {}", target.map(|target| target.name()).unwrap_or_default())
     }
 
@@ -114,14 +114,14 @@ impl Shell {
 
     pub fn quality(&self) -> Quality {
         let options =
-            self.stage.as_ref().map(|stage| &stage.options).or(self.loader.as_ref().map(|loader| &loader.options));
+            self.player.as_ref().map(|player| &player.options).or(self.loader.as_ref().map(|loader| &loader.options));
         let frugal = self.gpu.as_ref().is_some_and(Gpu::is_software);
         self.quality.or(options.map(|options| options.render_quality(frugal))).unwrap_or(Quality::LOW)
     }
 
     /// Whether the next frame differs from this one without any input.
     pub fn is_moving(&self) -> bool {
-        self.stage.as_ref().is_some_and(Stage::is_moving) || self.view.is_steered || self.export.is_running()
+        self.player.as_ref().is_some_and(Player::is_moving) || self.view.is_steered || self.export.is_running()
     }
 
     pub fn has_quit(&self) -> bool {
@@ -142,25 +142,25 @@ impl Shell {
             self.poll_loader(Duration::ZERO)?;
         }
         self.work_unseen();
-        if let Some(stage) = &mut self.stage {
-            let held = stage.timer.paused;
-            stage.timer.paused |= self.scrubbing || self.export.is_running();
-            stage.tick(elapsed.map_or(1.0 / 60.0, |elapsed| elapsed.as_secs_f64()));
-            stage.timer.paused = held;
+        if let Some(player) = &mut self.player {
+            let held = player.timer.paused;
+            player.timer.paused |= self.scrubbing || self.export.is_running();
+            player.tick(elapsed.map_or(1.0 / 60.0, |elapsed| elapsed.as_secs_f64()));
+            player.timer.paused = held;
         }
         Ok(())
     }
 
     /// Carries an export on by a frame, and says whether there is more to do. It goes on in a minimised window.
     pub fn work_unseen(&mut self) -> bool {
-        if let Some(outcome) = self.stage.as_mut().and_then(|stage| self.export.step(stage)) {
+        if let Some(outcome) = self.player.as_mut().and_then(|player| self.export.step(player)) {
             self.messages.report(outcome);
         }
         self.export.is_running()
     }
 
     pub fn least_resolution(&self) -> f32 {
-        self.stage.as_ref().map_or(0.0, |stage| stage.scene.least_resolution())
+        self.player.as_ref().map_or(0.0, |player| player.scene.least_resolution())
     }
 
     /// Reads the input, builds the panels and fills the frames.
@@ -180,22 +180,22 @@ impl Shell {
             self.side_panel(ui);
         }
         let room = ui.available_rect_before_wrap();
-        if let Some(stage) = &mut self.stage {
-            self.scrubbing = self.show_panels && timeline::show(ui, stage);
+        if let Some(player) = &mut self.player {
+            self.scrubbing = self.show_panels && timeline::show(ui, player);
             if self.show_panels {
-                stage.with_context(|scene, _, context| scene.dock(ui, context));
+                player.with_context(|scene, _, context| scene.dock(ui, context));
             }
-            stage.scene.figure(ui, stage.timer.total());
+            player.scene.figure(ui, player.timer.total());
         }
         self.view.set_frugal(!self.quality().detailed);
-        self.view.show(ui, self.stage.as_mut(), &self.keyboard, self.export.is_running());
+        self.view.show(ui, self.player.as_mut(), &self.keyboard, self.export.is_running());
         self.messages.show(ui.ctx(), room, self.loader.as_ref());
         self.export.show_progress(ui.ctx());
         if self.show_help {
             self.show_help = help::show(ui.ctx());
         }
         while let Some(requests) =
-            self.stage.as_mut().map(|stage| std::mem::take(&mut stage.requests)).filter(|all| !all.is_empty())
+            self.player.as_mut().map(|player| std::mem::take(&mut player.requests)).filter(|all| !all.is_empty())
         {
             requests.into_iter().for_each(|request| self.serve(request, ui.ctx()));
             ui.ctx().request_repaint();

@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow};
 
 use super::chooser::{Chooser, Purpose};
 use super::{Loader, Shell};
-use crate::app::{Photographer, Stage, export, picture, tell};
+use crate::app::{Photographer, Player, export, picture, tell};
 use crate::controls::Action;
 use crate::editor::saving;
 use crate::scenes::SCENES;
@@ -18,7 +18,7 @@ impl Shell {
         match request {
             Request::Notice(text) => self.messages.notice(text),
             Request::Error(text) => self.messages.error(text),
-            // An export takes its frames from the live stage, which must stay as it is.
+            // An export takes its frames from the live player, which must stay as it is.
             Request::Act(Action::Quit) if self.export.is_running() => self.export.cancel(),
             _ if self.export.is_running() => {}
             Request::Act(action) => self.act(action, context),
@@ -41,7 +41,7 @@ impl Shell {
                     .loader
                     .as_ref()
                     .map(|loader| &loader.target)
-                    .or(self.stage.as_ref().map(|stage| &stage.target));
+                    .or(self.player.as_ref().map(|player| &player.target));
                 let current =
                     SCENES.iter().position(|entry| matches!(target, Some(Target::Scene(own)) if *own == entry.name));
                 let next = current.map_or(0, |index| (index + SCENES.len()).saturating_add_signed(step) % SCENES.len());
@@ -51,13 +51,13 @@ impl Shell {
                 let outcome = self.screenshot(context.pixels_per_point());
                 self.messages.report(outcome);
             }
-            _ => self.stage.iter_mut().for_each(|stage| stage.act(action)),
+            _ => self.player.iter_mut().for_each(|player| player.act(action)),
         }
     }
 
     /// The options that carry over to another target.
     pub(super) fn display_options(&self) -> Box<Options> {
-        let old = self.stage.as_ref().map(|stage| &stage.options);
+        let old = self.player.as_ref().map(|player| &player.options);
         Box::new(Options {
             msaa: old.and_then(|old| old.msaa),
             quality: old.and_then(|old| old.quality),
@@ -66,7 +66,7 @@ impl Shell {
     }
 
     pub(super) fn open_request(&self, file: PathBuf) -> Option<Request> {
-        Some(match self.stage.as_ref()?.options_with(&file) {
+        Some(match self.player.as_ref()?.options_with(&file) {
             Some(options) => Request::Reopen(Box::new(options)),
             None => Request::Open(Target::file(&file), self.display_options()),
         })
@@ -85,7 +85,7 @@ impl Shell {
         match (self.chooser.take()?.purpose, choice?) {
             (Purpose::Target, file) => self.open_request(file),
             (Purpose::Option(apply), file) => {
-                let mut options = self.stage.as_ref()?.options.clone();
+                let mut options = self.player.as_ref()?.options.clone();
                 apply(&mut options, file);
                 Some(Request::Reopen(Box::new(options)))
             }
@@ -93,38 +93,38 @@ impl Shell {
     }
 
     fn reopen(&mut self, options: Options) {
-        if let Some(stage) = &self.stage {
-            self.loader = Some(Loader::start(stage.target.clone(), options, self.waker.clone()).inheriting());
+        if let Some(player) = &self.player {
+            self.loader = Some(Loader::start(player.target.clone(), options, self.waker.clone()).inheriting());
         }
     }
 
     pub(super) fn reload_changed_files(&mut self) {
-        if let (None, Some(stage)) = (&self.loader, &self.stage)
+        if let (None, Some(player)) = (&self.loader, &self.player)
             && self.watcher.take_change()
         {
-            self.reopen(stage.options.clone());
+            self.reopen(player.options.clone());
         }
     }
 
-    /// Swaps in a stage that has finished loading. A failure is an error only if there is no stage to keep.
+    /// Swaps in a player that has finished loading. A failure is an error only if there is no player to keep.
     pub(super) fn poll_loader(&mut self, patience: Duration) -> Result<()> {
         let Some(outcome) = self.loader.as_ref().and_then(|loader| loader.outcome(patience)) else { return Ok(()) };
         let inherits = self.loader.take().is_some_and(|loader| loader.inherits);
         match outcome {
-            Ok(stage) => self.install(stage, inherits),
-            Err(error) if self.stage.is_none() => return Err(error),
+            Ok(player) => self.install(player, inherits),
+            Err(error) if self.player.is_none() => return Err(error),
             Err(error) => self.messages.error(format!("{error:#}")),
         }
         Ok(())
     }
 
-    fn install(&mut self, mut stage: Stage, inherits: bool) {
+    fn install(&mut self, mut player: Player, inherits: bool) {
         self.messages.clear_errors();
-        match self.stage.as_mut().filter(|_| inherits) {
+        match self.player.as_mut().filter(|_| inherits) {
             Some(old) => {
-                stage.inherit(old);
+                player.inherit(old);
                 // Edits that a changed file displaces can be undone, but would be gone after quitting.
-                if old.unsaved().len() > stage.unsaved().len() {
+                if old.unsaved().len() > player.unsaved().len() {
                     self.keep_unsaved_work();
                 }
             }
@@ -134,22 +134,22 @@ impl Shell {
                 }
             }
         }
-        for warning in &stage.warnings {
+        for warning in &player.warnings {
             tell(format_args!("warning: {warning}"));
         }
-        self.messages.warnings(&stage.warnings);
-        self.watcher = super::Watcher::new(&stage.files, self.waker.clone());
-        self.stage = Some(stage);
+        self.messages.warnings(&player.warnings);
+        self.watcher = super::Watcher::new(&player.files, self.waker.clone());
+        self.player = Some(player);
     }
 
     pub fn ask_to_quit(&mut self) {
         self.quit = self.keep_unsaved_work();
-        self.stage.take_if(|_| self.quit);
+        self.player.take_if(|_| self.quit);
     }
 
-    /// Writes recovery copies, and says whether the stage may go. If that fails it may not, until the user insists.
+    /// Writes recovery copies, and says whether the player may go. If that fails it may not, until the user insists.
     pub fn keep_unsaved_work(&mut self) -> bool {
-        for unsaved in self.stage.iter().flat_map(Stage::unsaved) {
+        for unsaved in self.player.iter().flat_map(Player::unsaved) {
             match saving::keep_recovery_copy(&unsaved) {
                 Ok(path) => {
                     let notice = format!("Your unsaved edits are kept in {}", path.display());
@@ -167,13 +167,13 @@ impl Shell {
     }
 
     fn screenshot(&mut self, pixels_per_point: f32) -> Result<String> {
-        let (stage, gpu) = self
-            .stage
+        let (player, gpu) = self
+            .player
             .as_mut()
             .zip(self.gpu.as_ref())
             .ok_or_else(|| anyhow!("there is nothing to take a picture of yet"))?;
         let size = (picture::size_of(self.view.rect) * pixels_per_point).round().as_uvec2();
-        let image = Photographer::new(gpu, size, crate::render::Quality::HIGH)?.shoot(stage, stage.timer.total())?;
+        let image = Photographer::new(gpu, size, crate::render::Quality::HIGH)?.shoot(player, player.timer.total())?;
         let path = saving::free_path(Path::new("quaternia.png"));
         export::write_picture(&path, &image)?;
         Ok(format!("Saved a screenshot as {}.", path.display()))

@@ -16,18 +16,18 @@ impl Shell {
             egui::Panel::bottom("status").resizable(false).frame(egui::Frame::NONE).show(ui, |ui| self.status(ui));
             self.header(ui);
             ui.separator();
-            let name = self.stage.as_ref().map(|stage| stage.target.name());
+            let name = self.player.as_ref().map(|player| player.target.name());
             egui::ScrollArea::vertical().id_salt(name).auto_shrink(false).show(ui, |ui| self.sections(ui));
         });
     }
 
     fn header(&mut self, ui: &mut Ui) {
         let options = self.display_options();
-        let Some(stage) = &mut self.stage else { return };
+        let Some(player) = &mut self.player else { return };
         ui.horizontal(|ui| {
             ui.label(RichText::new("Quaternia").heading().color(ACCENT));
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                stage.with_context(|_, _, context| {
+                player.with_context(|_, _, context| {
                     context.button(ui, "Help", Action::ToggleHelp);
                     context.button(ui, "Open…", Action::Open);
                 });
@@ -35,10 +35,10 @@ impl Shell {
         });
         ui.horizontal_wrapped(|ui| {
             for entry in SCENES {
-                let is_shown = matches!(stage.target, Target::Scene(own) if own == entry.name);
+                let is_shown = matches!(player.target, Target::Scene(own) if own == entry.name);
                 if widgets::toggle_button(ui, is_shown, entry.name).on_hover_text(entry.summary).clicked() && !is_shown
                 {
-                    stage.requests.push(Request::Open(Target::Scene(entry.name), options.clone()));
+                    player.requests.push(Request::Open(Target::Scene(entry.name), options.clone()));
                 }
             }
         });
@@ -46,13 +46,13 @@ impl Shell {
 
     fn sections(&mut self, ui: &mut Ui) {
         let mut quality = self.quality();
-        let Some(stage) = &mut self.stage else { return };
-        if !matches!(stage.target, Target::Scene(_)) {
-            ui.strong(stage.target.name());
+        let Some(player) = &mut self.player else { return };
+        if !matches!(player.target, Target::Scene(_)) {
+            ui.strong(player.target.name());
         }
-        ui.label(RichText::new(stage.scene.about()).size(12.5));
-        let camera_first = stage.is_about_camera();
-        stage.with_context(|scene, recorder, context| {
+        ui.label(RichText::new(player.scene.about()).size(12.5));
+        let camera_first = player.is_about_camera();
+        player.with_context(|scene, recorder, context| {
             if camera_first {
                 widgets::heading(ui, "Camera path");
                 recorder.panel(ui, context);
@@ -63,9 +63,9 @@ impl Shell {
                 egui::CollapsingHeader::new("Camera path").show_unindented(ui, |ui| recorder.panel(ui, context));
             }
         });
-        egui::CollapsingHeader::new("Export").show_unindented(ui, |ui| self.export.show(ui, stage, self.gpu.as_ref()));
+        egui::CollapsingHeader::new("Export").show_unindented(ui, |ui| self.export.show(ui, player, self.gpu.as_ref()));
         egui::CollapsingHeader::new("View").show_unindented(ui, |ui| {
-            stage.with_context(|_, _, context| {
+            player.with_context(|_, _, context| {
                 let name = |mode| if mode == CameraMode::Orbit { "Orbit" } else { "Fly" };
                 widgets::row(ui, "Camera", |ui| {
                     widgets::choice(ui, &mut context.rig.mode, &[CameraMode::Orbit, CameraMode::Fly], name)

@@ -23,7 +23,7 @@ impl Desk {
             Loader::start(crate::scenes::target_named(target).unwrap(), Options::default(), waker.clone()),
             waker,
         );
-        shell.await_first_stage(Duration::from_secs(120)).unwrap();
+        shell.await_first_player(Duration::from_secs(120)).unwrap();
         let mut desk = Self { shell, egui: crate::ui::theme::context(), size: vec2(1280.0, 720.0), scale: 1.0 };
         desk.frame(Vec::new());
         desk
@@ -54,8 +54,8 @@ impl Desk {
         );
     }
 
-    fn stage(&mut self) -> &mut Stage {
-        self.shell.stage.as_mut().unwrap()
+    fn player(&mut self) -> &mut Player {
+        self.shell.player.as_mut().unwrap()
     }
 
     fn run_until(&mut self, what: &str, done: impl Fn(&mut Self) -> bool) {
@@ -124,10 +124,10 @@ fn the_timeline_scrubs_during_playback() {
     [vec![Event::PointerMoved(pos)], vec![button(true)], Vec::new(), Vec::new()]
         .into_iter()
         .for_each(|events| desk.frame(events));
-    let held = desk.stage().timer.total();
+    let held = desk.player().timer.total();
     assert!((5.0..7.0).contains(&held), "{held}");
     [vec![button(false)], Vec::new(), Vec::new()].into_iter().for_each(|events| desk.frame(events));
-    assert!(desk.stage().timer.total() > held);
+    assert!(desk.player().timer.total() > held);
 }
 
 #[test]
@@ -137,15 +137,15 @@ fn a_saved_track_reloads_and_a_broken_one_keeps_the_last_good() {
     let track = |x: &str| {
         format!("[[key]]\ntime = 0\ntranslation = [0, 0, 0]\n[[key]]\ntime = 100\ntranslation = [{x}, 0, 0]\n")
     };
-    let end = |desk: &mut Desk| desk.stage().sample(100.0)[0].transform.translation.x;
+    let end = |desk: &mut Desk| desk.player().sample(100.0)[0].transform.translation.x;
     std::fs::write(&path, track("1")).unwrap();
     let mut desk = Desk::open(&path);
     [Key::W, Key::P].into_iter().for_each(|key| desk.tap(key));
-    let before = (desk.stage().timer.total(), desk.stage().rig);
+    let before = (desk.player().timer.total(), desk.player().rig);
 
     crate::formats::write_atomically(&path, track("2").as_bytes()).unwrap();
     desk.run_until("the reload", |desk| end(desk) == 2.0);
-    assert_eq!((desk.stage().timer.total(), desk.stage().rig), before);
+    assert_eq!((desk.player().timer.total(), desk.player().rig), before);
 
     std::fs::write(&path, track("oops")).unwrap();
     desk.run_until("the error", |desk| desk.errors().contains("slide.toml: line 6"));
@@ -169,7 +169,7 @@ fn a_file_that_cannot_be_read_leaves_the_scene_as_it_was() {
 fn clearing_a_camera_path_can_be_undone() {
     let mut desk = Desk::open("skull".as_ref());
     [Key::K, Key::W, Key::K, Key::C].into_iter().for_each(|key| desk.tap(key));
-    assert!(desk.stage().recorder.path().is_none());
-    desk.stage().act(crate::controls::Action::Undo);
-    assert_eq!(desk.stage().recorder.path().unwrap().keys().len(), 2);
+    assert!(desk.player().recorder.path().is_none());
+    desk.player().act(crate::controls::Action::Undo);
+    assert_eq!(desk.player().recorder.path().unwrap().keys().len(), 2);
 }

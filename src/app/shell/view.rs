@@ -3,7 +3,7 @@
 use egui::{PointerButton, Rect, Response, Sense, Ui, vec2};
 use glam::{Vec2, Vec3};
 
-use crate::app::{Stage, picture};
+use crate::app::{Player, picture};
 use crate::controls::{Keyboard, Pointer, Steer};
 use crate::render::Frame;
 use crate::ui::widgets::{self, YELLOW};
@@ -35,26 +35,26 @@ impl Default for View {
 
 impl View {
     /// Takes the room that the panels have left. While `frozen`, it stays empty, to leave the GPU to an export.
-    pub fn show(&mut self, ui: &mut Ui, stage: Option<&mut Stage>, keyboard: &Keyboard, frozen: bool) {
+    pub fn show(&mut self, ui: &mut Ui, player: Option<&mut Player>, keyboard: &Keyboard, frozen: bool) {
         self.rect = ui.available_rect_before_wrap();
         (self.preview_rect, self.is_steered) = (None, false);
-        let Some(stage) = stage.filter(|_| self.rect.is_positive() && !frozen) else { return self.frame.clear() };
+        let Some(player) = player.filter(|_| self.rect.is_positive() && !frozen) else { return self.frame.clear() };
         let response = ui.allocate_rect(self.rect, Sense::DRAG);
-        let is_taken = self.point(ui, &response, stage);
+        let is_taken = self.point(ui, &response, player);
         let steer = self.steering(ui, &response, keyboard, is_taken);
         self.is_steered = !steer.is_idle() || response.dragged();
-        stage.steer(steer);
+        player.steer(steer);
 
-        let time = stage.timer.total();
-        let camera = stage.camera(time);
-        stage.draw(time, camera, picture::size_of(self.rect), &mut self.frame);
-        stage.recorder.draw(time, &mut self.frame);
+        let time = player.timer.total();
+        let camera = player.camera(time);
+        player.draw(time, camera, picture::size_of(self.rect), &mut self.frame);
+        player.recorder.draw(time, &mut self.frame);
         picture::paint_labels(&ui.painter_at(self.rect), self.rect, &self.frame);
 
-        if let Some(camera) = stage.recorder.camera(time, camera).filter(|_| stage.recorder.has_preview()) {
+        if let Some(camera) = player.recorder.camera(time, camera).filter(|_| player.recorder.has_preview()) {
             let size = vec2(16.0, 9.0) * (self.rect.width() / 64.0).min(self.rect.height() / 27.0);
             let rect = Rect::from_min_size(self.rect.max - size - vec2(12.0, 12.0), size);
-            stage.draw(time, camera, picture::size_of(rect), &mut self.preview);
+            player.draw(time, camera, picture::size_of(rect), &mut self.preview);
             ui.painter().rect_stroke(rect, 0.0, (1.5, widgets::color32(YELLOW)), egui::StrokeKind::Outside);
             self.preview_rect = Some(rect);
         }
@@ -70,7 +70,7 @@ impl View {
     }
 
     /// Offers the mouse to the scene, and says whether it took it.
-    fn point(&self, ui: &Ui, response: &Response, stage: &mut Stage) -> bool {
+    fn point(&self, ui: &Ui, response: &Response, player: &mut Player) -> bool {
         let (pressed, down, origin) = ui.input(|input| {
             (input.pointer.primary_pressed(), input.pointer.primary_down(), input.pointer.press_origin())
         });
@@ -86,7 +86,7 @@ impl View {
             view_size: picture::size_of(self.rect),
             camera: self.frame.camera,
         };
-        stage.with_context(|scene, _, context| scene.point(&pointer, context))
+        player.with_context(|scene, _, context| scene.point(&pointer, context))
     }
 
     fn steering(&mut self, ui: &Ui, response: &Response, keyboard: &Keyboard, is_taken: bool) -> Steer {
