@@ -25,21 +25,21 @@ fn shade_facade(fragment: Fragment) -> @location(0) vec4f {
     let window = random(cell, seed);
     let office = random(vec2f(floor(cell.x / 4.0), cell.y), seed + 300u);
     let storey = random(vec2f(floor(cell.x / 40.0), floor(cell.y / 2.0)), seed + 600u).x;
-    let share = (0.12 + 0.4 * plan.z) * (0.15 + 2.4 * storey * storey);
-    let lamp = f32(0.75 * office.x + 0.25 * window.x < share) * (0.25 + window.y * office.z * 1.5);
+    let fraction = (0.12 + 0.4 * plan.z) * (0.15 + 2.4 * storey * storey);
+    let lamp = f32(0.75 * office.x + 0.25 * window.x < fraction) * (0.25 + window.y * office.z * 1.5);
     // Where a pixel spans many windows it takes their mean.
-    let lit = mix(lamp, share * 0.5, smoothstep(0.7, 2.2, max(footprint.x * 0.5, footprint.y)));
+    let lit = mix(lamp, fraction * 0.5, smoothstep(0.7, 2.2, max(footprint.x * 0.5, footprint.y)));
     let warm = mix(vec3f(1.0, 0.46, 0.15), vec3f(1.0, 0.72, 0.4), office.y);
     let tone = select(warm, mix(vec3f(0.3, 0.7, 1.0), vec3f(0.75, 0.9, 1.0), office.y), mood.x < 0.3);
 
     let normal = normalize(fragment.normal);
     let ray = normalize(fragment.position - globals.eye);
-    let glancing = 1.0 - saturate(dot(normal, -ray));
+    let grazing = 1.0 - saturate(dot(normal, -ray));
     var mirrored = reflect(ray, normal);
     mirrored.y = abs(mirrored.y) * 0.6 + 0.03 * window.z;
-    let reflection = sky_color(mirrored) * (0.1 + 0.2 * mood.y + 0.3 * glancing * glancing * glancing);
+    let reflection = sky_color(mirrored) * (0.1 + 0.2 * mood.y + 0.3 * grazing * grazing * grazing);
     let from_street = STREET_LIGHT * 1.6 / (1.0 + fragment.position.y * fragment.position.y * 0.004);
-    let wall = fragment.color.rgb * (matt_light(fragment.position, normal) + from_street) + 0.25 * reflection;
+    let wall = fragment.color.rgb * (irradiance(fragment.position, normal) + from_street) + 0.25 * reflection;
     let light = mix(wall, reflection + 0.3 * wall + tone * lit * 1.5, glass);
     return vec4f(finish(light, fragment.position, fragment.pixel.xy), 1.0);
 }
@@ -68,7 +68,7 @@ fn shade_streets(fragment: Fragment) -> @location(0) vec4f {
     let paint = mix(vec3f(0.07), vec3f(0.035), max(road.x, road.y)) + 0.4 * dot(dashes, open);
     let pools = 0.75 + 0.25 * cos(at.yx * 6.0 * 6.2832) * saturate(1.0 - footprint.yx * 8.0);
     let nearness = saturate(1.0 - abs(fract(at + 0.5) - 0.5) * 3.6) * pools;
-    var light = paint * (matt_light(fragment.position, vec3f(0.0, 1.0, 0.0)) + STREET_LIGHT * 5.0 * max(nearness.x, nearness.y));
+    var light = paint * (irradiance(fragment.position, vec3f(0.0, 1.0, 0.0)) + STREET_LIGHT * 5.0 * max(nearness.x, nearness.y));
     light += dot(lamps, open) * vec3f(9.0, 5.0, 2.0) + dot(kerbs, open) * STREET_LIGHT * 0.25;
     light += traffic(at, footprint) + traffic(at.yx, footprint.yx);
     return vec4f(finish(light, fragment.position, fragment.pixel.xy), 1.0);

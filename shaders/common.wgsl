@@ -2,7 +2,7 @@
 
 override DETAILED: bool;
 // The sky has no glow and the fog is even, as in the studio, which spares most of the work on both.
-override PLAIN_AIR: bool = false;
+override UNIFORM_FOG: bool = false;
 // The target is an sRGB view, which blends light and then encodes it.
 override TARGET_ENCODES: bool = false;
 
@@ -50,7 +50,7 @@ fn sky_color(direction: vec3f) -> vec3f {
     let low = (1.0 - height) * (1.0 - height);
     let lower = low * low;
     let plain = mix(globals.zenith, globals.horizon, lower * low);
-    if PLAIN_AIR {
+    if UNIFORM_FOG {
         return plain;
     }
     let sunward = 0.5 + 0.5 * dot(direction, globals.light_directions[0].xyz);
@@ -59,9 +59,9 @@ fn sky_color(direction: vec3f) -> vec3f {
     return plain + globals.glow * glow;
 }
 
-// The share of a point's light that reaches the eye, through fog that thins exponentially with height.
-fn clearness(position: vec3f) -> f32 {
-    if PLAIN_AIR {
+// The fraction of a point's light that reaches the eye, through fog that thins exponentially with height.
+fn transmittance(position: vec3f) -> f32 {
+    if UNIFORM_FOG {
         return exp(-globals.fog_density * distance(position, globals.eye));
     }
     let heights = max(vec2f(globals.eye.y, position.y), vec2f(0.0)) * globals.fog_falloff;
@@ -100,7 +100,7 @@ fn overlay_alpha(alpha: f32) -> f32 {
 // From the light that leaves a surface to the colour of its pixel.
 fn finish(light: vec3f, position: vec3f, pixel: vec2f) -> vec3f {
     let ray = normalize(position - globals.eye);
-    let fog = 1.0 - clearness(position);
+    let fog = 1.0 - transmittance(position);
     // Thin fog is lit by the whole sky; only deep fog takes on the glow behind it.
     let haze = mix(0.6 * globals.zenith + 0.4 * globals.horizon, sky_color(ray), fog);
     return display(mix(light, haze, fog), pixel);

@@ -1,7 +1,7 @@
 // Three directional lights, the shadow of the first, and soft light from the sky.
 
 // The shadow map does not reach what is being drawn.
-override IN_THE_OPEN: bool;
+override UNSHADOWED: bool;
 
 @group(3) @binding(0) var shadow_map: texture_depth_2d;
 @group(3) @binding(1) var shadow_sampler: sampler_comparison;
@@ -22,7 +22,7 @@ struct Surface {
     metallic: f32,
     roughness: f32,
     // From 0, a hollow that mirrors nothing, to 1.
-    openness: f32,
+    specular_occlusion: f32,
 }
 
 fn shadow_tap(at: vec3f, offset: vec2f) -> f32 {
@@ -30,8 +30,8 @@ fn shadow_tap(at: vec3f, offset: vec2f) -> f32 {
 }
 
 // From 0 in the key light's shadow to 1 in the open.
-fn sunlit(position: vec3f, normal: vec3f) -> f32 {
-    if IN_THE_OPEN {
+fn shadow_visibility(position: vec3f, normal: vec3f) -> f32 {
+    if UNSHADOWED {
         return 1.0;
     }
     // Looking the map up a little off the surface keeps it from shadowing itself.
@@ -58,7 +58,7 @@ fn sunlit(position: vec3f, normal: vec3f) -> f32 {
     return select(lit / 4.0, 1.0, outside);
 }
 
-fn soft_light(normal: vec3f) -> vec3f {
+fn ambient_light(normal: vec3f) -> vec3f {
     return mix(globals.bounce, globals.ambient, 0.5 + 0.5 * normal.y);
 }
 
@@ -67,19 +67,20 @@ fn direct_light(index: u32, normal: vec3f) -> vec3f {
 }
 
 // All the light that falls on a matt surface.
-fn matt_light(position: vec3f, normal: vec3f) -> vec3f {
-    return direct_light(0u, normal) * sunlit(position, normal) + direct_light(1u, normal) + direct_light(2u, normal)
-        + soft_light(normal);
+fn irradiance(position: vec3f, normal: vec3f) -> vec3f {
+    return direct_light(0u, normal) * shadow_visibility(position, normal) + direct_light(1u, normal) + direct_light(2u, normal)
+        + ambient_light(normal);
 }
 
 // The GGX highlight of one light, with Kelemen's visibility term, times pi.
-fn highlight(index: u32, normal: vec3f, view: vec3f, roughness: f32) -> f32 {
-    let halfway = normalize(view + globals.light_directions[index].xyz);
-    let width = roughness * roughness * roughness * roughness;
-    let alignment = dot(normal, halfway);
-    let spread = alignment * alignment * (width - 1.0) + 1.0;
-    let facing = dot(view, halfway);
-    return width / (spread * spread * 4.0 * max(facing * facing, 0.1));
+fn ggx_specular(index: u32, normal: vec3f, view: vec3f, roughness: f32) -> f32 {
+    let half_vector = normalize(view + globals.light_directions[index].xyz);
+    // alpha is the roughness squared.
+    let alpha_squared = roughness * roughness * roughness * roughness;
+    let n_dot_h = dot(normal, half_vector);
+    let denominator = n_dot_h * n_dot_h * (alpha_squared - 1.0) + 1.0;
+    let v_dot_h = dot(view, half_vector);
+    return alpha_squared / (denominator * denominator * 4.0 * max(v_dot_h * v_dot_h, 0.1));
 }
 
 fn shade(surface: Surface) -> vec3f {
@@ -89,19 +90,19 @@ fn shade(surface: Surface) -> vec3f {
     let diffuse = surface.color * (1.0 - surface.metallic);
     let specular = mix(vec3f(0.04), surface.color, surface.metallic);
 
-    let key = direct_light(0u, normal) * sunlit(surface.position, normal);
+    let key = direct_light(0u, normal) * shadow_visibility(surface.position, normal);
     let others = direct_light(1u, normal) + direct_light(2u, normal);
-    var shine = key * highlight(0u, normal, view, roughness);
+    var highlights = key * ggx_specular(0u, normal, view, roughness);
     if DETAILED {
-        shine += direct_light(1u, normal) * highlight(1u, normal, view, roughness)
-            + direct_light(2u, normal) * highlight(2u, normal, view, roughness);
+        highlights += direct_light(1u, normal) * ggx_specular(1u, normal, view, roughness)
+            + direct_light(2u, normal) * ggx_specular(2u, normal, view, roughness);
     }
 
-    // A smooth surface mirrors the sky, most strongly at a glancing angle; a rough one sees only its average.
+    // A smooth surface mirrors the sky, most strongly at a grazing angle; a rough one sees only its average.
     let mirrored = reflect(-view, normal);
     let sharp = mix(globals.bounce, sky_color(mirrored) + 0.7 * globals.ambient, smoothstep(-0.2, 0.05, mirrored.y));
-    let surroundings = mix(sharp, soft_light(mirrored) + 0.25 * (key + others), roughness);
-    let glancing = 1.0 - saturate(dot(normal, view));
-    let fresnel = mix(specular, vec3f(1.0), glancing * glancing * glancing * glancing * glancing * (1.0 - roughness));
-    return diffuse * (key + others + soft_light(normal)) + (specular * shine + fresnel * surroundings) * surface.openness;
+    let surroundings = mix(sharp, ambient_light(mirrored) + 0.25 * (key + others), roughness);
+    let grazing = 1.0 - saturate(dot(normal, view));
+    let fresnel = mix(specular, vec3f(1.0), grazing * grazing * grazing * grazing * grazing * (1.0 - roughness));
+    return diffuse * (key + others + ambient_light(normal)) + (specular * highlights + fresnel * surroundings) * surface.specular_occlusion;
 }

@@ -65,7 +65,7 @@ fn place_glow(mark: Mark) -> MarkFragment {
     let across = side.x * normalize(globals.right) + side.y * normalize(globals.up);
     // It is drawn in front of its lamp, so that the lamp's own housing does not cut it.
     let position = mark.start.xyz + across * radius + normalize(to_eye) * min(mark.start.w, length(to_eye)) * 0.4;
-    let strength = clearness(mark.start.xyz) * sqrt(mark.start.w / radius);
+    let strength = transmittance(mark.start.xyz) * sqrt(mark.start.w / radius);
     return MarkFragment(globals.view_projection * vec4f(position, 1.0), vec3f(side, 1.0), vec2f(0.0), mark.color * strength);
 }
 

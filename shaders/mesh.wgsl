@@ -88,8 +88,8 @@ fn place_rigid(vertex: Vertex) -> Fragment {
 
 @vertex
 fn place_skinned(vertex: Vertex, @location(9) joints: vec4u, @location(10) weights: vec4f) -> Fragment {
-    let blend = blend_four(palette_of(vertex), joints, weights, joints.x);
-    return place(vertex, skin(blend, morphed(vertex)), heat(vertex, joints, weights));
+    let influences = Influences(joints, weights, vec4u(), vec4f(), false);
+    return place(vertex, skin(palette_of(vertex), influences, morphed(vertex)), heat(vertex, joints, weights));
 }
 
 @vertex
@@ -100,10 +100,9 @@ fn place_skinned_by_eight(
     @location(11) more_joints: vec4u,
     @location(12) more_weights: vec4f,
 ) -> Fragment {
-    let palette = palette_of(vertex);
-    let blend = blend_four(palette, joints, weights, joints.x) + blend_four(palette, more_joints, more_weights, joints.x);
-    let warmth = heat(vertex, joints, weights) + heat(vertex, more_joints, more_weights);
-    return place(vertex, skin(blend, morphed(vertex)), warmth);
+    let influences = Influences(joints, weights, more_joints, more_weights, true);
+    let shown_weight = heat(vertex, joints, weights) + heat(vertex, more_joints, more_weights);
+    return place(vertex, skin(palette_of(vertex), influences, morphed(vertex)), shown_weight);
 }
 
 @fragment
@@ -137,7 +136,7 @@ fn visible_normal(fragment: Fragment, front: bool) -> vec3f {
 
 // Tilts a normal by the normal map. The directions of u and v come from how they change across the pixel, so meshes
 // need no tangents.
-fn bumped(fragment: Fragment, normal: vec3f) -> vec3f {
+fn perturb_normal(fragment: Fragment, normal: vec3f) -> vec3f {
     let along_x = cross(dpdy(fragment.position), normal);
     let along_y = cross(normal, dpdx(fragment.position));
     let orientation = sign(dot(along_x, dpdx(fragment.position)));
@@ -154,12 +153,12 @@ fn shade_material(fragment: Fragment, @builtin(front_facing) front: bool) -> @lo
     var light = color.rgb;
     if !UNLIT {
         // Nearly black vertex colours are taken for baked shadow.
-        let openness = saturate(7.0 * max(fragment.color.r, max(fragment.color.g, fragment.color.b)));
+        let specular_occlusion = saturate(7.0 * max(fragment.color.r, max(fragment.color.g, fragment.color.b)));
         let normal = visible_normal(fragment, front);
-        var surface = Surface(fragment.position, normal, color.rgb, material.metallic, material.roughness, openness);
+        var surface = Surface(fragment.position, normal, color.rgb, material.metallic, material.roughness, specular_occlusion);
         var emissive = material.emissive;
         if NORMAL_MAP {
-            surface.normal = bumped(fragment, surface.normal);
+            surface.normal = perturb_normal(fragment, surface.normal);
         }
         if METALLIC_ROUGHNESS_MAP {
             let factors = textureSample(metallic_roughness_map, metallic_roughness_sampler, fragment.uv);
@@ -202,6 +201,6 @@ fn shade_grid(fragment: Fragment) -> @location(0) vec4f {
     let bold = stripes(fragment.uv / 5.0, vec2f(0.007), footprint / 5.0);
     let ruled = 0.6 * max(fine.x, fine.y) + 0.9 * max(bold.x, bold.y);
     let color = material.base_color.rgb * fragment.color.rgb * (1.0 + ruled);
-    let light = color * matt_light(fragment.position, vec3f(0.0, 1.0, 0.0));
+    let light = color * irradiance(fragment.position, vec3f(0.0, 1.0, 0.0));
     return vec4f(finish(light, fragment.position, fragment.pixel.xy), 1.0);
 }

@@ -33,23 +33,6 @@ fn joint_entry(palette: u32, joint: u32) -> mat3x4f {
     return mat3x4f(deformations[at], deformations[at + 1u], deformations[at + 2u]);
 }
 
-// One joint's share of the blend. q and -q are one rotation, but they would cancel in a sum, so a dual quaternion is
-// first put in the hemisphere of `reference`.
-fn weighted(palette: u32, joint: u32, weight: f32, reference: vec4f) -> mat3x4f {
-    let entry = joint_entry(palette, joint);
-    if DUAL_QUATERNIONS {
-        let signed_weight = select(weight, -weight, dot(entry[0], reference) < 0.0);
-        return mat3x4f(entry[0] * signed_weight, entry[1] * signed_weight, entry[2] * weight);
-    }
-    return entry * weight;
-}
-
-fn blend_four(palette: u32, joints: vec4u, weights: vec4f, strongest: u32) -> mat3x4f {
-    let reference = deformations[palette + 3u * strongest];
-    return weighted(palette, joints.x, weights.x, reference) + weighted(palette, joints.y, weights.y, reference)
-        + weighted(palette, joints.z, weights.z, reference) + weighted(palette, joints.w, weights.w, reference);
-}
-
 // q v q*, multiplied out.
 fn rotate(q: vec4f, v: vec3f) -> vec3f {
     return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v);
@@ -63,16 +46,65 @@ fn transform(rows: mat3x4f, point: Point) -> Point {
     return Point(vec4f(point.position, 1.0) * rows, (point.normal * cofactor) * handedness);
 }
 
-fn skin(blend: mat3x4f, point: Point) -> Point {
-    if DUAL_QUATERNIONS {
-        let size = length(blend[0]);
-        let real = blend[0] / size;
-        let dual = blend[1] / size;
-        let scale = blend[2].xyz;
-        // 2 dual real*
-        let translation = 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
-        let normal = point.normal * scale.yzx * scale.zxy * sign(scale.x * scale.y * scale.z);
-        return Point(rotate(real, point.position * scale) + translation, rotate(real, normal));
+// The joints of a vertex, the strongest first. With only four, the second set is unused.
+struct Influences {
+    joints: vec4u,
+    weights: vec4f,
+    more_joints: vec4u,
+    more_weights: vec4f,
+    has_eight: bool,
+}
+
+fn sum_matrices(palette: u32, joints: vec4u, weights: vec4f) -> mat3x4f {
+    return joint_entry(palette, joints.x) * weights.x + joint_entry(palette, joints.y) * weights.y
+        + joint_entry(palette, joints.z) * weights.z + joint_entry(palette, joints.w) * weights.w;
+}
+
+// Linear blend skinning, after Magnenat-Thalmann, Laperriere and Thalmann (1988): v' = sum(w M v) = sum(w M) v.
+// The sum of two rotation matrices is no rotation, so a twisted limb pinches.
+fn skin_linearly(palette: u32, influences: Influences, point: Point) -> Point {
+    var blend = sum_matrices(palette, influences.joints, influences.weights);
+    if influences.has_eight {
+        blend += sum_matrices(palette, influences.more_joints, influences.more_weights);
     }
     return transform(blend, point);
+}
+
+// q and -q are one rotation, but they would cancel in a sum, so each is first put in the hemisphere of `reference`.
+fn weighted_dual_quaternion(palette: u32, joint: u32, weight: f32, reference: vec4f) -> mat3x4f {
+    let entry = joint_entry(palette, joint);
+    let signed_weight = select(weight, -weight, dot(entry[0], reference) < 0.0);
+    return mat3x4f(entry[0] * signed_weight, entry[1] * signed_weight, entry[2] * weight);
+}
+
+fn sum_dual_quaternions(palette: u32, joints: vec4u, weights: vec4f, reference: vec4f) -> mat3x4f {
+    return weighted_dual_quaternion(palette, joints.x, weights.x, reference)
+        + weighted_dual_quaternion(palette, joints.y, weights.y, reference)
+        + weighted_dual_quaternion(palette, joints.z, weights.z, reference)
+        + weighted_dual_quaternion(palette, joints.w, weights.w, reference);
+}
+
+// Dual quaternion skinning, after Kavan and others (2007); src/math/dual_quat.rs derives it. The sum is off only by its
+// length, so once divided by that it is rigid, and a twisted limb keeps its volume.
+fn skin_by_dual_quaternions(palette: u32, influences: Influences, point: Point) -> Point {
+    let reference = joint_entry(palette, influences.joints.x)[0];
+    var blend = sum_dual_quaternions(palette, influences.joints, influences.weights, reference);
+    if influences.has_eight {
+        blend += sum_dual_quaternions(palette, influences.more_joints, influences.more_weights, reference);
+    }
+    let size = length(blend[0]);
+    let real = blend[0] / size;
+    let dual = blend[1] / size;
+    let scale = blend[2].xyz;
+    // t = 2 dual real*
+    let translation = 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
+    let normal = point.normal * scale.yzx * scale.zxy * sign(scale.x * scale.y * scale.z);
+    return Point(rotate(real, point.position * scale) + translation, rotate(real, normal));
+}
+
+fn skin(palette: u32, influences: Influences, point: Point) -> Point {
+    if DUAL_QUATERNIONS {
+        return skin_by_dual_quaternions(palette, influences, point);
+    }
+    return skin_linearly(palette, influences, point);
 }

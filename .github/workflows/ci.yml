@@ -25,4 +25,5 @@ jobs:
       - run: cargo fmt --check
       - run: cargo clippy --locked --all-targets -- -D warnings
       - run: cargo clippy --locked --no-default-features -- -D warnings
+      - run: cargo test --locked --no-default-features
       - run: scripts/test

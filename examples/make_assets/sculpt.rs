@@ -68,8 +68,8 @@ pub fn extract(field: &(impl Fn(Vec3) -> f32 + Sync), bounds: Bounds, cell: f32,
     mesh
 }
 
-/// The share of the sky that a point of the surface sees, by marching rays for up to `reach`.
-pub fn openness(field: &impl Fn(Vec3) -> f32, p: Vec3, normal: Vec3, reach: f32) -> f32 {
+/// The fraction of the sky that a point of the surface sees, by marching rays for up to `reach`.
+pub fn ambient_occlusion(field: &impl Fn(Vec3) -> f32, p: Vec3, normal: Vec3, reach: f32) -> f32 {
     const RAYS: usize = 64;
     let (u, v) = normal.any_orthonormal_pair();
     let escapes = |ray: &usize| {

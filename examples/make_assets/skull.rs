@@ -46,7 +46,7 @@ pub fn make() -> Result<Model> {
 fn weather(mesh: &mut Mesh, color: Vec3) {
     let whole = |p: Vec3| bone(p).min(teeth(p));
     let shade = |(&p, &normal): (&Vec3, &Vec3)| {
-        let open = sculpt::openness(&whole, p, normal, 6.0);
+        let open = sculpt::ambient_occlusion(&whole, p, normal, 6.0);
         let stain = noise(p * 0.45) * 0.6 + noise(p * 1.3) * 0.4;
         let aged = color.lerp(color * Vec3::new(0.78, 0.66, 0.5), smoothstep(0.4, 0.8, stain) * 0.6);
         (aged * Vec3::new(0.035, 0.022, 0.015).lerp(Vec3::ONE, smoothstep(0.2, 1.0, open).powf(1.3))).extend(1.0)

@@ -1,6 +1,7 @@
 //! The loop of events, update and render. It sleeps whenever nothing moves.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
@@ -22,6 +23,8 @@ const SHORTEST_FRAME: Duration = Duration::from_millis(4);
 /// A device that is lost again this soon is given up on.
 const SHORTEST_DEVICE_LIFE: Duration = Duration::from_secs(10);
 
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
 /// Opens the window, and returns when it is closed.
 pub fn run(target: stage::Target, options: Options) -> Result<()> {
     let event_loop = match EventLoop::new() {
@@ -34,12 +37,17 @@ pub fn run(target: stage::Target, options: Options) -> Result<()> {
     };
     let proxy = event_loop.create_proxy();
     let waker: Waker = Arc::new(move || _ = proxy.send_event(()));
+    let wake = waker.clone();
+    super::signals::on_next(move || {
+        INTERRUPTED.store(true, Ordering::Relaxed);
+        wake();
+    });
     let mut shell = Shell::new(Loader::start(target, options, waker.clone()), waker);
     shell.await_first_player(Duration::from_millis(400))?;
 
     let mut app = App { shell, running: None, failure: None, next_frame: None };
     let outcome = event_loop.run_app(&mut app);
-    app.shell.keep_unsaved_work();
+    app.shell.close();
     app.failure.map_or_else(|| outcome.context("the connection to the display was lost"), Err)
 }
 
@@ -125,7 +133,7 @@ impl ApplicationHandler for App {
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        if self.shell.has_quit() {
+        if self.shell.has_quit() || INTERRUPTED.load(Ordering::Relaxed) {
             return event_loop.exit();
         }
         if let (Some(_), Some(running)) = (self.next_frame.take_if(|due| *due <= Instant::now()), &self.running) {
@@ -135,6 +143,8 @@ impl ApplicationHandler for App {
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        // After Cmd+Q on macOS this is the last of our code to run.
+        self.shell.close();
         // The surface must go while the display is still connected.
         self.shell.release_gpu();
         self.running = None;

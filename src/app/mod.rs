@@ -9,6 +9,7 @@ mod picture;
 mod player;
 mod screen;
 mod shell;
+pub mod signals;
 
 use std::io::Write;
 

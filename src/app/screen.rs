@@ -8,7 +8,7 @@ use winit::event_loop::ActiveEventLoop;
 use winit::window::Window;
 
 use super::painter::Painter;
-use crate::render::{Gpu, RenderError, begin_pass, color_attachment};
+use crate::render::{Gpu, RenderError, begin_pass, color_attachment, connect_to_best};
 use crate::ui::theme;
 
 pub struct Screen {
@@ -34,11 +34,7 @@ impl Screen {
             let surface = instance.create_surface(window.clone()).map_err(|_| RenderError::NoAdapter)?;
             Ok((Gpu::new(&instance, Some(&surface))?, instance, surface))
         };
-        let mut connected = Err(RenderError::NoAdapter);
-        for backends in Gpu::backends_to_try() {
-            connected = connected.or_else(|_| connect(backends));
-        }
-        let (gpu, instance, surface) = connected?;
+        let (gpu, instance, surface) = connect_to_best(connect, |(gpu, ..)| gpu.is_software())?;
 
         let mut config = surface
             .get_default_config(&gpu.adapter, 1, 1)

@@ -59,7 +59,7 @@ struct Spread {
 impl Spread {
     fn of(mut values: Vec<f64>) -> Self {
         values.sort_by(f64::total_cmp);
-        let rank = |share: f64| values[((values.len() as f64 * share).ceil() as usize).max(1) - 1];
+        let rank = |fraction: f64| values[((values.len() as f64 * fraction).ceil() as usize).max(1) - 1];
         Self { median: rank(0.5), p99: rank(0.99) }
     }
 }

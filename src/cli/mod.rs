@@ -76,6 +76,7 @@ enum Command {
 
 /// Runs the command in the program's arguments.
 pub fn main() -> ExitCode {
+    app::signals::listen();
     let Err(error) = run(Cli::parse()) else { return ExitCode::SUCCESS };
     // Whoever closed the pipe, such as `head`, has all that they wanted.
     if error.is::<StandardOutput>()

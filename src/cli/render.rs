@@ -71,8 +71,7 @@ pub fn run(Arguments { target, output, size, motion_blur, times, options }: Argu
 
 fn film(mut export: Export, player: &mut Player) -> Result<()> {
     static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-    // Without the handler Ctrl+C still works, but leaves the unfinished file behind.
-    let _ = ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed));
+    crate::app::signals::on_next(|| INTERRUPTED.store(true, Ordering::Relaxed));
     let bar = ProgressBar::new(export.frames())
         .with_style(ProgressStyle::with_template("{bar:40} {pos}/{len} frames, {eta} left")?);
     loop {

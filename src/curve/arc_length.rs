@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::Spline;
 
-/// A piece is split until a straight line in the table misses its middle by less than this share of the segment.
+/// A piece is split until a straight line in the table misses its middle by less than this fraction of the segment.
 const TOLERANCE: f64 = 1e-4;
 const MAX_DEPTH: u32 = 12;
 
@@ -64,12 +64,12 @@ impl Path {
         let distance = self.table[self.table.len() - 1].distance + length;
         if let [.., start, _] = self.table[..] {
             let velocity = self.spline.velocity(start.parameter);
-            let steady = |share: f32| {
-                let later = self.spline.velocity(start.parameter + (parameter - start.parameter) * share);
+            let steady = |fraction: f32| {
+                let later = self.spline.velocity(start.parameter + (parameter - start.parameter) * fraction);
                 later.distance(velocity) <= 1e-5 * velocity.length()
             };
-            let last_share = 1.0 - (length / (distance - start.distance).max(f64::MIN_POSITIVE)) as f32 / 2.0;
-            if [0.5, last_share, 1.0].into_iter().all(steady) {
+            let last_fraction = 1.0 - (length / (distance - start.distance).max(f64::MIN_POSITIVE)) as f32 / 2.0;
+            if [0.5, last_fraction, 1.0].into_iter().all(steady) {
                 self.table.pop();
             }
         }
@@ -120,8 +120,8 @@ impl Path {
             return self.table[0].parameter;
         }
         let (start, end) = (self.table[next - 1], self.table[next]);
-        let share = (distance - start.distance) / (end.distance - start.distance);
-        let mut u = start.parameter + (end.parameter - start.parameter) * share as f32;
+        let fraction = (distance - start.distance) / (end.distance - start.distance);
+        let mut u = start.parameter + (end.parameter - start.parameter) * fraction as f32;
         // Newton's method removes the ripple in speed that the table's straight lines would leave.
         for _ in 0..2 {
             let excess = start.distance + self.integrate(start.parameter, u) - distance;

@@ -20,7 +20,7 @@ pub struct ParabolicEase {
 }
 
 impl ParabolicEase {
-    /// Takes the shares of the time spent speeding up and slowing down. If they sum to more than 1 both are scaled.
+    /// Takes the fractions of the time spent speeding up and slowing down. If they sum to more than 1 both are scaled.
     pub fn new(ease_in: f32, ease_out: f32) -> Self {
         let (ease_in, ease_out) = (ease_in.max(0.0), ease_out.max(0.0));
         let total = (ease_in + ease_out).max(1.0);
@@ -32,7 +32,7 @@ impl ParabolicEase {
         2.0 / (2.0 - self.ease_in - self.ease_out)
     }
 
-    /// The share of the way covered at `t`, which is clamped.
+    /// The fraction of the way covered at `t`, which is clamped.
     pub fn distance(self, t: f32) -> f32 {
         let (t, cruise) = (t.clamp(0.0, 1.0), self.cruise_speed());
         if t < self.ease_in {

@@ -88,7 +88,7 @@ pub(crate) struct Span {
     pub from: usize,
     /// The key after it, or `from` again outside the knots.
     pub to: usize,
-    /// The share of the way from `from` to `to`.
+    /// The fraction of the way from `from` to `to`.
     pub t: f32,
     pub duration: f32,
 }

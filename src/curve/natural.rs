@@ -1,4 +1,4 @@
-//! The tangents of the natural cubic spline.
+//! The tangents of the natural cubic spline, as in Carl de Boor's "A Practical Guide to Splines".
 //!
 //! With durations `h` and chord slopes `s`, equal acceleration on both sides of key `i` means
 //! `h[i] m[i-1] + 2 (h[i-1] + h[i]) m[i] + h[i-1] m[i+1] = 3 (h[i] s[i-1] + h[i-1] s[i])`,

@@ -42,7 +42,12 @@ pub struct Spline {
 impl Spline {
     /// The Catmull-Rom spline: each tangent is that of the parabola through the point and its neighbours.
     ///
-    /// Open ends have no curvature. Two equal neighbours get zero tangents, so a hold stays still.
+    /// The method is Edwin Catmull and Raphael Rom's (1974). With chord slopes `s0` and `s1` over the durations `h0` and
+    /// `h1` before and after a point, the parabola has those slopes at the chords' middles, `h0 / 2` before and `h1 / 2`
+    /// after. Its slope is linear in time, so at the point it is `(h1 s0 + h0 s1) / (h0 + h1)`. For knots one apart that
+    /// is the textbook tangent, `(p[i+1] - p[i-1]) / 2`.
+    ///
+    /// Open ends have no curvature: `2 m[0] + m[1] = 3 s[0]`. Two equal neighbours get zero tangents, so a hold stays still.
     pub fn catmull_rom(knots: &[f32], points: &[Vec3], ends: Ends) -> Result<Self, CurveError> {
         check_knots(knots, points.len())?;
         let count = points.len();

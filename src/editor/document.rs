@@ -241,12 +241,9 @@ fn take(keys: &mut Vec<Key>, property: Property, time: f32) {
     }
 }
 
-/// The Euler angles of a rotation that are nearest to `near`, counting whole turns and both solutions.
+/// Rounded as a person would type them.
 fn nearest_euler(rotation: Quat, near: Vec3) -> Vec3 {
-    let angles = math::to_euler_degrees(rotation);
-    let [a, b] = [angles, Vec3::new(180.0 - angles.x, angles.y + 180.0, angles.z + 180.0)]
-        .map(|angles| angles + ((near - angles) / 360.0).round() * 360.0);
-    (if a.distance(near) <= b.distance(near) { a } else { b } * 1e3).round() / 1e3 + 0.0
+    (math::nearest_euler_degrees(rotation, near) * 1e3).round() / 1e3 + 0.0
 }
 
 pub fn axis_angle(rotation: Quat) -> Rotation {

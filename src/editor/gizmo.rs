@@ -8,7 +8,7 @@ use crate::controls::Pointer;
 use crate::math::Transform;
 use crate::render::{Camera, Frame, Pen};
 
-/// The rings' radius as a share of half the view's height, so that the gizmo keeps its size on screen with any lens.
+/// The rings' radius as a fraction of half the view's height, so that the gizmo keeps its size on screen with any lens.
 const SIZE: f32 = 0.26;
 const ARROW_LENGTH: f32 = 1.55;
 const GRAB_RADIUS: f32 = 9.0;

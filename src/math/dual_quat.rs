@@ -1,4 +1,11 @@
 //! Dual quaternions: rigid transforms that can be averaged without shrinking.
+//!
+//! With `ε² = 0`, turning by `r` and then moving by `t` is `(1 + ε t / 2) r = r + ε t r / 2`. So the dual part is
+//! `d = t r / 2`, and multiplying by `r*` gives the translation back: `t = 2 d r*`.
+//!
+//! A weighted sum of rotation matrices is no rotation: halfway between opposite twists it is flat. A weighted sum of
+//! dual quaternions is off only by its length, and dividing by `|r|` makes it a rigid transform again. That is dual
+//! quaternion linear blending, from Kavan, Collins, Žára and O'Sullivan, "Skinning with Dual Quaternions" (2007).
 
 use glam::{Quat, Vec3};
 

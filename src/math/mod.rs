@@ -6,15 +6,21 @@ mod axes;
 mod bounds;
 mod dual_quat;
 mod rotation;
+#[cfg(feature = "app")]
+mod spring;
 mod squad;
 mod transform;
 
 pub use axes::{Axes, look_rotation};
 pub use bounds::Bounds;
 pub use dual_quat::DualQuat;
+pub(crate) use rotation::nearest_euler_degrees;
 pub use rotation::{
     angle_between, angular_velocity, exp, from_euler_degrees, log, nearest_sign, nlerp, shortest_turn, slerp,
     slerp_unflipped, to_euler_degrees,
 };
+#[cfg(feature = "app")]
+pub(crate) use spring::Spring;
 pub use squad::{SquadControls, squad};
 pub use transform::Transform;
+pub(crate) use transform::matrix_rows;

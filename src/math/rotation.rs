@@ -114,3 +114,12 @@ pub fn to_euler_degrees(q: Quat) -> Vec3 {
     let (yaw, pitch, roll) = q.to_euler(EulerRot::YXZ);
     Vec3::new(pitch, yaw, roll).map(f32::to_degrees)
 }
+
+/// The Euler angles of `q` that are nearest to `near`. Every rotation has two sets, since pitching over the top is
+/// the same as turning and rolling by half a turn each; and any angle may gain whole turns.
+pub(crate) fn nearest_euler_degrees(q: Quat, near: Vec3) -> Vec3 {
+    let angles = to_euler_degrees(q);
+    let [upright, over_the_top] = [angles, Vec3::new(180.0 - angles.x, angles.y + 180.0, angles.z + 180.0)]
+        .map(|angles| angles + ((near - angles) / 360.0).round() * 360.0);
+    if upright.distance(near) <= over_the_top.distance(near) { upright } else { over_the_top }
+}

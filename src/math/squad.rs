@@ -1,4 +1,19 @@
 //! Squad: the cubic curve of rotations, made of three slerps.
+//!
+//! Squad is Ken Shoemake's, from "Quaternion Calculus and Fast Animation" (1987). Its controls follow from its
+//! derivative at a key `q`. Measure turns there as logarithms: `N = log(q⁻¹ next)` and `L = log(q⁻¹ previous)`.
+//!
+//! At `t = 0` the inner slerp leaves `q` at the rate `N`, and the outer one, whose weight `2t(1 - t)` has slope 2, adds
+//! `2 log(q⁻¹ a)`. A segment lasts `h1`, so to leave at the rate `w` a second (half the angular velocity):
+//!
+//! ```text
+//! w h1 = N + 2 log(q⁻¹ a)     so  outgoing a = q exp(( w h1 - N) / 2)
+//! and backwards in time           incoming a = q exp((-w h0 - L) / 2)
+//! ```
+//!
+//! Any `w` is smooth if both sides use the same. We take the slope of the parabola through the three keys, as
+//! Catmull-Rom does: the mean of the rates `-L / h0` and `N / h1`, each weighted by the other's duration. For
+//! `h0 = h1 = h` that is `w h = (N - L) / 2`, and both controls become Shoemake's `q exp(-(L + N) / 4)`.
 
 use glam::{Quat, Vec3};
 
@@ -46,7 +61,7 @@ impl SquadControls {
     pub fn time_aware(previous: Quat, key: Quat, next: Quat, h0: f32, h1: f32) -> Self {
         let (l, n) = (log_towards(key, previous), log_towards(key, next));
         let w = (h0 * n / h1 - h1 * l / h0) / (h0 + h1);
-        let w = w * reachable_share(-w * h0, l).min(reachable_share(w * h1, n));
+        let w = w * reachable_fraction(-w * h0, l).min(reachable_fraction(w * h1, n));
         Self { incoming: key * exp((-w * h0 - l) / 2.0), outgoing: key * exp((w * h1 - n) / 2.0) }
     }
 
@@ -65,9 +80,9 @@ fn log_towards(key: Quat, neighbour: Quat) -> Vec3 {
     log(key.conjugate() * neighbour)
 }
 
-/// The largest share `s`, up to 1, for which `exp((s pull - log) / 2)` stays well short of the key's antipode. Past
+/// The largest fraction `s`, up to 1, for which `exp((s pull - log) / 2)` stays well short of the key's antipode. Past
 /// that, slerp would go round the other way, and the curve would leave the key backwards.
-fn reachable_share(pull: Vec3, log: Vec3) -> f32 {
+fn reachable_fraction(pull: Vec3, log: Vec3) -> f32 {
     const FURTHEST: f32 = 2.0 * 2.5;
     if pull.distance(log) <= FURTHEST {
         return 1.0;

@@ -2,7 +2,7 @@
 
 use std::ops::Mul;
 
-use glam::{Affine3A, Mat3, Quat, Vec3};
+use glam::{Affine3A, Mat3, Mat4, Quat, Vec3};
 
 use super::{look_rotation, slerp};
 
@@ -117,4 +117,10 @@ impl Mul for Transform {
             scale: self.scale * child.scale,
         }
     }
+}
+
+/// The three rows of a 3x4 matrix, as shaders read a palette: the last row of an affine matrix is always the same.
+pub(crate) fn matrix_rows(matrix: Affine3A) -> [[f32; 4]; 3] {
+    let [x, y, z, _] = Mat4::from(matrix).transpose().to_cols_array_2d();
+    [x, y, z]
 }

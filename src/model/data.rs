@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::Affine3A;
 
-use super::{Material, Mesh, PosedModel, Skin};
+use super::{Material, Mesh, Skin};
 use crate::anim::{Channel, Clip, Joint, Pose, Skeleton};
 use crate::math::{Bounds, Transform};
 
@@ -175,11 +175,6 @@ impl Model {
             clip.sample(time, &mut pose);
         }
         pose
-    }
-
-    /// Composes a pose, ready for drawing or for skinning on the CPU.
-    pub fn posed(&self, pose: &Pose) -> PosedModel<'_> {
-        PosedModel::new(self, pose)
     }
 
     /// The nodes that a skin uses, in order.

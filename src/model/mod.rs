@@ -4,6 +4,8 @@ mod data;
 #[cfg(feature = "app")]
 pub(crate) mod detail;
 mod material;
+#[cfg(feature = "app")]
+pub(crate) mod merge;
 mod mesh;
 mod posed;
 pub mod shapes;

@@ -16,8 +16,15 @@ pub struct PosedModel<'a> {
     skinning: Option<Skinning>,
 }
 
+impl Model {
+    /// Composes a pose, ready for drawing or for skinning on the CPU.
+    pub fn posed(&self, pose: &Pose) -> PosedModel<'_> {
+        PosedModel::new(self, pose)
+    }
+}
+
 impl<'a> PosedModel<'a> {
-    pub(super) fn new(model: &'a Model, pose: &Pose) -> Self {
+    fn new(model: &'a Model, pose: &Pose) -> Self {
         let mut morph_weights = pose.morph_weights.clone();
         morph_weights.resize(model.morphs.len(), 0.0);
         Self { model, matrices: model.skeleton.model_matrices(pose), morph_weights, skinning: None }

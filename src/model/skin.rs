@@ -33,7 +33,7 @@ impl Skinning {
 pub struct Influence {
     /// An index into [`Skin::joints`].
     pub joint: u32,
-    /// Its share.
+    /// Its weight.
     pub weight: f32,
 }
 
@@ -42,7 +42,7 @@ pub struct Influence {
 pub struct Influences {
     /// Indices into [`Skin::joints`].
     pub joints: [u32; 4],
-    /// Their shares.
+    /// Their weights.
     pub weights: [f32; 4],
 }
 

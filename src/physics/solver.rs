@@ -9,7 +9,7 @@ use glam::DVec3;
 use super::joint::Row;
 use super::{Body, BodyState, Joint};
 
-/// Added to the diagonal, as a share of it, so that redundant equations (a flat bridge of hinges) stay solvable.
+/// Added to the diagonal, as a fraction of it, so that redundant equations (a flat bridge of hinges) stay solvable.
 const SLACK: f64 = 1e-9;
 
 #[derive(Default)]

@@ -11,7 +11,7 @@ const NEWTON_ROUNDS: usize = 3;
 const CLOSED: f64 = 1e-8;
 /// How often a semi-implicit step may be cut in two.
 const HALVINGS: u32 = 6;
-/// The share of a joint's error that the classic integrator corrects in each step: Baumgarte's drift correction.
+/// The fraction of a joint's error that the classic integrator corrects in each step: Baumgarte's drift correction.
 const DRIFT_CORRECTION: f64 = 0.2;
 /// The classic integrator gains energy, and needs this much damping, per second, to stay calm.
 const CLASSIC_DAMPING: f64 = 0.25;
@@ -36,7 +36,7 @@ pub enum Integrator {
 pub struct World {
     /// An acceleration.
     pub gravity: DVec3,
-    /// The share of every velocity that is lost each second.
+    /// The fraction of every velocity that is lost each second.
     pub damping: f64,
     /// The height of a level floor, if there is one.
     pub floor: Option<f64>,

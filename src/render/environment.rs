@@ -43,7 +43,7 @@ pub struct Environment {
     pub ambient: Vec3,
     /// Soft light from below.
     pub bounce: Vec3,
-    /// The share of light that fog takes per unit of distance, at height 0.
+    /// The fraction of light that fog takes per unit of distance, at height 0.
     pub fog_density: f32,
     /// How fast fog thins with height, per unit; 0 for even fog.
     pub fog_falloff: f32,

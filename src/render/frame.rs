@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Mat4, Vec2, Vec3, Vec4};
+use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 use super::marks::Marks;
 use super::{Camera, Environment};
-use crate::math::Bounds;
+use crate::math::{Bounds, matrix_rows};
 use crate::model::{AlphaMode, Material, Mesh, Part, PosedModel, ScaledDualQuat, Skinning};
 
 /// How a mesh is shaded.
@@ -81,18 +81,12 @@ pub(crate) struct Instance {
 
 impl Instance {
     pub fn new(placement: Affine3A, tint: Vec4) -> Self {
-        Self { rows: matrix_rows(placement), tint, ..Self::zeroed() }
+        Self { rows: matrix_rows(placement).map(Vec4::from), tint, ..Self::zeroed() }
     }
 
     pub fn position(&self) -> Vec3 {
         Vec3::from(self.rows.map(|row| row.w))
     }
-}
-
-/// The three rows of a 3x4 matrix.
-fn matrix_rows(matrix: Affine3A) -> [Vec4; 3] {
-    let matrix = Mat4::from(matrix).transpose();
-    [matrix.x_axis, matrix.y_axis, matrix.z_axis]
 }
 
 /// What the instances of one draw call share, beside mesh and material.
@@ -216,7 +210,9 @@ impl Frame {
         };
         match posed.skinning(part) {
             None => {}
-            Some(Skinning::Linear) => self.deformations.extend(palette.into_iter().flat_map(matrix_rows)),
+            Some(Skinning::Linear) => {
+                self.deformations.extend(palette.into_iter().flat_map(matrix_rows).map(Vec4::from))
+            }
             Some(Skinning::Dual) => {
                 let entries = palette.into_iter().map(ScaledDualQuat::from);
                 self.deformations

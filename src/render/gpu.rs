@@ -2,29 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// Why nothing could be drawn.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum RenderError {
-    /// The machine has no usable graphics driver.
-    #[error(
-        "no graphics adapter was found. Install a Vulkan, Metal or DirectX 12 driver; \
-         without a GPU on Debian or Ubuntu: sudo apt-get install mesa-vulkan-drivers"
-    )]
-    NoAdapter,
-    /// The picture is empty, or larger than the adapter can draw.
-    #[error("a picture must be from 1 to {limit} pixels a side on this adapter")]
-    BadSize {
-        /// The longest side allowed.
-        limit: u32,
-    },
-    /// A mesh has a fault, or does not fit the adapter.
-    #[error("a mesh cannot be drawn: {0}")]
-    BadMesh(&'static str),
-    /// The device failed, ran out of memory or was lost. It is of no further use.
-    #[error("the graphics device failed: {0}")]
-    Device(String),
-}
+use super::{RenderError, adapter};
 
 /// A device and its queue. Cloning it is cheap, and gives the same device.
 #[derive(Clone, Debug)]
@@ -38,33 +16,25 @@ pub struct Gpu {
 impl Gpu {
     /// The best adapter, for drawing with no window. `WGPU_BACKEND` narrows the choice.
     pub fn headless() -> Result<Self, RenderError> {
-        let mut result = Err(RenderError::NoAdapter);
-        for backends in Self::backends_to_try() {
+        let connect = |backends| {
             let descriptor = wgpu::InstanceDescriptor {
                 backends,
                 ..wgpu::InstanceDescriptor::new_without_display_handle_from_env()
             };
-            result = result.or_else(|_| Self::new(&wgpu::Instance::new(descriptor), None));
+            Self::new(&wgpu::Instance::new(descriptor), None)
+        };
+        adapter::connect_to_best(connect, Self::is_software)
+    }
+
+    pub(crate) fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, RenderError> {
+        let mut result = Err(RenderError::NoAdapter);
+        for adapter in adapter::candidates(instance, surface) {
+            result = result.or_else(|_| Self::on(adapter));
         }
         result
     }
 
-    /// OpenGL is slow to start, so it is tried only if nothing else works.
-    pub(crate) fn backends_to_try() -> Vec<wgpu::Backends> {
-        wgpu::Backends::from_env().map_or(vec![wgpu::Backends::PRIMARY, wgpu::Backends::GL], |chosen| vec![chosen])
-    }
-
-    pub(crate) fn new(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<Self, RenderError> {
-        let options = wgpu::RequestAdapterOptions {
-            power_preference: wgpu::PowerPreference::from_env().unwrap_or(wgpu::PowerPreference::HighPerformance),
-            compatible_surface: surface,
-            ..Default::default()
-        };
-        let adapter = pollster::block_on(instance.request_adapter(&options)).map_err(|_| RenderError::NoAdapter)?;
-        // The palettes are read from a storage buffer in the vertex shader.
-        if !adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::VERTEX_STORAGE) {
-            return Err(RenderError::NoAdapter);
-        }
+    fn on(adapter: wgpu::Adapter) -> Result<Self, RenderError> {
         let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|error| RenderError::Device(error.to_string()))?;

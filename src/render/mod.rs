@@ -17,30 +17,40 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod adapter;
 mod camera;
 mod environment;
+mod error;
 mod floor;
 mod frame;
 mod globals;
 mod gpu;
+mod lines;
 mod marks;
 mod offscreen;
 mod pipelines;
 mod post;
+mod quality;
 mod readback;
 mod renderer;
 mod resources;
+mod shaders;
 mod streams;
 mod targets;
 mod textures;
 
+#[cfg(feature = "app")]
+pub(crate) use adapter::connect_to_best;
 pub use camera::{Camera, Ray};
 pub use environment::{Environment, Light, Sky};
+pub use error::RenderError;
 pub(crate) use frame::{BatchKey, Instance};
 pub use frame::{Frame, Look, Style};
-pub use gpu::{Gpu, RenderError};
+pub use gpu::Gpu;
 pub use marks::{Label, Pen};
 pub use offscreen::Offscreen;
-pub use renderer::{Quality, RenderStats, Renderer, Target};
+pub use quality::Quality;
+pub use renderer::{RenderStats, Renderer};
+pub use targets::Target;
 #[cfg(feature = "app")]
 pub(crate) use targets::{begin_pass, color_attachment};

@@ -9,19 +9,10 @@ use wgpu::{
 };
 
 use super::frame::Batch;
+use super::shaders::{EFFECTS, MESH};
 use super::targets::{self, COLOR_FORMAT, DEPTH_FORMAT, SHADOW_FORMAT};
 use super::{BatchKey, Gpu, Quality, Style};
 use crate::model::{AlphaMode, Skinning, Topology};
-
-const COMMON: &str = include_str!("../../shaders/common.wgsl");
-const MESH: [&str; 5] = [
-    COMMON,
-    include_str!("../../shaders/skinning.wgsl"),
-    include_str!("../../shaders/lighting.wgsl"),
-    include_str!("../../shaders/city.wgsl"),
-    include_str!("../../shaders/mesh.wgsl"),
-];
-const EFFECTS: [&str; 3] = [COMMON, include_str!("../../shaders/sky.wgsl"), include_str!("../../shaders/marks.wgsl")];
 
 const VERTEX: &[VertexAttribute] = &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x4];
 const INSTANCE: &[VertexAttribute] =
@@ -62,7 +53,7 @@ pub(super) struct Layouts {
 pub(super) enum Purpose {
     Color,
     /// Colour with no look at the shadow map, for where it does not reach.
-    ColorInTheOpen,
+    ColorUnshadowed,
     /// Depth alone in the colour pass, so that only the nearest surface is shaded afterwards.
     DepthFirst,
     Shadow,
@@ -83,16 +74,16 @@ pub(super) struct MeshVariant {
     blended: bool,
     double_sided: bool,
     unlit: bool,
-    plain_air: bool,
+    uniform_fog: bool,
 }
 
 impl MeshVariant {
-    pub fn new(batch: &Batch, purpose: Purpose, plain_air: bool) -> Self {
+    pub fn new(batch: &Batch, purpose: Purpose, uniform_fog: bool) -> Self {
         let (mesh, material) = (&batch.mesh, &batch.material);
         let sets = usize::from(!mesh.influences.is_empty()) + usize::from(!mesh.extra_influences.is_empty());
         let masked = matches!(material.alpha, AlphaMode::Mask(_));
         let [base, emissive, normal, metallic] = material.maps().map(|map| map.is_some());
-        let shaded = matches!(purpose, Purpose::Color | Purpose::ColorInTheOpen);
+        let shaded = matches!(purpose, Purpose::Color | Purpose::ColorUnshadowed);
         Self {
             purpose,
             batch: BatchKey {
@@ -110,7 +101,7 @@ impl MeshVariant {
                 metallic && shaded,
             ],
             masked,
-            plain_air: shaded && plain_air,
+            uniform_fog: shaded && uniform_fog,
             blended: shaded && batch.is_blended(),
             double_sided: material.double_sided || purpose == Purpose::Shadow,
             unlit: shaded && (material.unlit || mesh.topology != Topology::Triangles),
@@ -224,9 +215,9 @@ impl Pipelines {
         let format = if is_glass { targets::glass_format(&self.gpu) } else { COLOR_FORMAT };
         let constants = [
             ("DETAILED", self.quality.detailed),
-            ("PLAIN_AIR", variant.plain_air),
+            ("UNIFORM_FOG", variant.uniform_fog),
             ("TARGET_ENCODES", format.is_srgb()),
-            ("IN_THE_OPEN", purpose == Purpose::ColorInTheOpen),
+            ("UNSHADOWED", purpose == Purpose::ColorUnshadowed),
             ("MORPHED", variant.morphed),
             ("DUAL_QUATERNIONS", batch.skinning == Some(Skinning::Dual)),
             ("READBACK", reading),
@@ -254,7 +245,7 @@ impl Pipelines {
         let mut buffers = vec![(VertexStepMode::Instance, INSTANCE), (VertexStepMode::Vertex, VERTEX)];
         buffers.extend(INFLUENCES[..variant.influence_sets].iter().map(|&set| (VertexStepMode::Vertex, set)));
         let Layouts { frame, mesh, material, shadow } = &self.layouts;
-        let in_scene = matches!(purpose, Purpose::Color | Purpose::ColorInTheOpen | Purpose::DepthFirst);
+        let in_scene = matches!(purpose, Purpose::Color | Purpose::ColorUnshadowed | Purpose::DepthFirst);
         let mut depth = depth_state(!variant.blended, CompareFunction::GreaterEqual);
         if purpose == Purpose::Shadow {
             depth.format = SHADOW_FORMAT;
@@ -280,7 +271,7 @@ impl Pipelines {
                 ..Default::default()
             },
             color: match purpose {
-                Purpose::Color | Purpose::ColorInTheOpen => Some(wgpu::ColorTargetState {
+                Purpose::Color | Purpose::ColorUnshadowed => Some(wgpu::ColorTargetState {
                     format,
                     ..color_state(variant.blended.then_some(BlendState::ALPHA_BLENDING))
                 }),

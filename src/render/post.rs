@@ -35,7 +35,7 @@ impl Post {
         let linear = wgpu::FilterMode::Linear;
         Self {
             gpu: gpu.clone(),
-            shader: gpu.shader("post", &[include_str!("../../shaders/post.wgsl")]),
+            shader: gpu.shader("post", &super::shaders::POST),
             layout: gpu.layout(wgpu::ShaderStages::FRAGMENT, &[TEXTURE, TEXTURE, SAMPLER, UNIFORM]),
             sampler: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter: linear,

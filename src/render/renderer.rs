@@ -12,59 +12,8 @@ use super::pipelines::{Effect, MeshVariant, Pipelines, Purpose};
 use super::post::Post;
 use super::resources::Resources;
 use super::streams::{Eye, FrameBindings, Stream};
-use super::targets::{self, CLEAR_DEPTH, COLOR_FORMAT, Layer, SHADOW_FORMAT, SceneTargets};
-use super::{Frame, Gpu, Instance, RenderError, Style};
-
-/// How much work goes into a picture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Quality {
-    /// 4x MSAA.
-    pub multisampled: bool,
-    /// Soft shadows from a large map, normal maps, clouds and bloom.
-    pub detailed: bool,
-}
-
-impl Quality {
-    /// For a GPU, and for pictures.
-    pub const HIGH: Self = Self { multisampled: true, detailed: true };
-    /// For a window that the CPU draws.
-    pub const LOW: Self = Self { multisampled: false, detailed: false };
-
-    pub(super) fn samples(self) -> u32 {
-        if self.multisampled { 4 } else { 1 }
-    }
-
-    fn shadow_size(self) -> u32 {
-        if self.detailed { 2048 } else { 768 }
-    }
-}
-
-/// A rectangle of a texture to draw into. What lies outside it is kept.
-#[derive(Clone, Copy, Debug)]
-pub struct Target<'a> {
-    pub(crate) view: &'a wgpu::TextureView,
-    pub(crate) origin: UVec2,
-    pub(crate) size: UVec2,
-    /// Target pixels for each pixel of a [`Pen`](super::Pen)'s width.
-    pub(crate) line_scale: f32,
-    /// Scene pixels for each target pixel.
-    pub(crate) resolution: f32,
-}
-
-impl<'a> Target<'a> {
-    pub(crate) fn whole(view: &'a wgpu::TextureView) -> Self {
-        let size = UVec2::new(view.texture().width(), view.texture().height());
-        Self { view, origin: UVec2::ZERO, size, line_scale: (size.y as f32 / 720.0).max(0.6), resolution: 1.0 }
-    }
-
-    /// Whether the scene can be drawn straight into it, with no copy.
-    fn takes_scene_as_it_is(&self) -> bool {
-        self.resolution == 1.0
-            && self.size == Self::whole(self.view).size
-            && self.view.texture().format() == COLOR_FORMAT
-    }
-}
+use super::targets::{self, CLEAR_DEPTH, Layer, SHADOW_FORMAT, SceneTargets};
+use super::{Frame, Gpu, Instance, Quality, RenderError, Style, Target};
 
 /// What drawing one frame took.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,7 +43,7 @@ pub struct Renderer {
     post: Post,
     stats: RenderStats,
     /// Of the frame being drawn: no glow in the sky, and even fog.
-    plain_air: bool,
+    uniform_fog: bool,
 }
 
 /// Instances of one batch that read the same page of deformations.
@@ -129,7 +78,7 @@ impl Renderer {
             scene_targets: Vec::new(),
             post: Post::new(gpu),
             stats: RenderStats::default(),
-            plain_air: false,
+            uniform_fog: false,
         }
     }
 
@@ -150,7 +99,7 @@ impl Renderer {
         self.gpu.check_size(size)?;
         self.resources.sweep();
         (self.stats, self.resources.uploaded_bytes) = (RenderStats::default(), 0);
-        self.plain_air = frame.environment.sky.glow == Vec3::ZERO && frame.environment.fog_falloff == 0.0;
+        self.uniform_fog = frame.environment.sky.glow == Vec3::ZERO && frame.environment.fog_falloff == 0.0;
         let line_scale = target.line_scale * target.resolution;
         let globals =
             Globals::new(frame, size.as_vec2(), line_scale, self.quality.shadow_size(), self.bindings.page_length);
@@ -260,8 +209,8 @@ impl Renderer {
     }
 
     fn draw_floor(&mut self, pass: &mut wgpu::RenderPass, run: &Run, areas: Areas) -> Result<(), RenderError> {
-        let in_the_open = areas.shadow.surroundings(areas.size).map(|area| (area, Purpose::ColorInTheOpen));
-        let parts = in_the_open.into_iter().chain([(areas.shadow, Purpose::Color)]);
+        let unshadowed = areas.shadow.surroundings(areas.size).map(|area| (area, Purpose::ColorUnshadowed));
+        let parts = unshadowed.into_iter().chain([(areas.shadow, Purpose::Color)]);
         for (area, purpose) in parts.filter(|(area, _)| !area.is_empty()) {
             area.confine(pass);
             self.draw(pass, run, purpose)?;
@@ -273,7 +222,7 @@ impl Renderer {
     pub(super) fn draw(&mut self, pass: &mut wgpu::RenderPass, run: &Run, purpose: Purpose) -> Result<(), RenderError> {
         let mesh = self.resources.mesh(&run.batch.mesh, &self.pipelines.layouts)?;
         let eye = if purpose == Purpose::Shadow { Eye::Light } else { Eye::Camera };
-        pass.set_pipeline(&self.pipelines.mesh(MeshVariant::new(run.batch, purpose, self.plain_air)));
+        pass.set_pipeline(&self.pipelines.mesh(MeshVariant::new(run.batch, purpose, self.uniform_fog)));
         pass.set_bind_group(0, self.bindings.group(run.page, eye), &[]);
         pass.set_bind_group(1, &mesh.morphs, &[]);
         pass.set_bind_group(2, &self.resources.material(&run.batch.material, &self.pipelines.layouts), &[]);

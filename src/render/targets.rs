@@ -19,6 +19,32 @@ pub(super) fn glass_format(gpu: &Gpu) -> TextureFormat {
     if has_views { COLOR_FORMAT.add_srgb_suffix() } else { COLOR_FORMAT }
 }
 
+/// A rectangle of a texture to draw into. What lies outside it is kept.
+#[derive(Clone, Copy, Debug)]
+pub struct Target<'a> {
+    pub(crate) view: &'a wgpu::TextureView,
+    pub(crate) origin: UVec2,
+    pub(crate) size: UVec2,
+    /// Target pixels for each pixel of a [`Pen`](super::Pen)'s width.
+    pub(crate) line_scale: f32,
+    /// Scene pixels for each target pixel.
+    pub(crate) resolution: f32,
+}
+
+impl<'a> Target<'a> {
+    pub(crate) fn whole(view: &'a wgpu::TextureView) -> Self {
+        let size = UVec2::new(view.texture().width(), view.texture().height());
+        Self { view, origin: UVec2::ZERO, size, line_scale: (size.y as f32 / 720.0).max(0.6), resolution: 1.0 }
+    }
+
+    /// Whether the scene can be drawn straight into it, with no copy.
+    pub(super) fn takes_scene_as_it_is(&self) -> bool {
+        self.resolution == 1.0
+            && self.size == Self::whole(self.view).size
+            && self.view.texture().format() == COLOR_FORMAT
+    }
+}
+
 pub(super) fn texture(
     gpu: &Gpu,
     size: UVec2,

@@ -15,7 +15,7 @@ use crate::math::Bounds;
 use crate::model::{Material, Mesh, shapes};
 use crate::render::{Camera, Frame, Look, Pen};
 use crate::stage::figure::Figure;
-use crate::stage::{Context, Opening, Sample, Scene, Unsaved, floor};
+use crate::stage::{Clock, Context, Opening, Sample, Scene, Unsaved, floor};
 use crate::ui::plot::{self, Chart, Series};
 use crate::ui::widgets::{self, ORANGE, PINK, SKY_BLUE, YELLOW};
 
@@ -64,9 +64,9 @@ pub fn open(opening: &mut Opening) -> Result<Box<dyn Scene>> {
 impl Walk {
     /// Plans the walk anew, with the figure as far through it as it was.
     fn replan(&mut self, context: &mut Context) {
-        let share = self.range().wrap(context.timer.total()) / self.range().end;
+        let fraction = self.range().wrap(context.timer.total()) / self.range().end;
         self.plan();
-        context.timer.seek(share * self.range().end);
+        context.timer.seek(fraction * self.range().end);
     }
 
     fn plan(&mut self) {
@@ -127,8 +127,8 @@ impl Scene for Walk {
          with the distance covered, not with the clock, so each foot stays on its print. Drag the yellow points."
     }
 
-    fn range(&self) -> TimeRange {
-        TimeRange { start: 0.0, end: f64::from(self.walk.duration()) + REST }
+    fn clock(&self) -> Clock {
+        Clock::Loop(TimeRange { start: 0.0, end: f64::from(self.walk.duration()) + REST })
     }
 
     fn export_range(&self) -> TimeRange {

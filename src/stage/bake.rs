@@ -2,13 +2,15 @@
 
 use anyhow::Result;
 
+use crate::anim::clip::resample::{Knot, subdivide};
 use crate::anim::{Channel, Clip, TimeRange};
 use crate::math::{self, Transform};
 use crate::model::Model;
 
 const RATE: f64 = 30.0;
+const MOST_HALVINGS: u32 = 4;
 const MOST_SAMPLES: f64 = 50_000.0;
-/// A step is halved until lerp and slerp miss its middle by less than this, in radians or as a share of the motion's size.
+/// A step is halved until lerp and slerp miss its middle by less than this, in radians or as a fraction of the motion's size.
 const TOLERANCE: f32 = 2e-4;
 
 /// Puts `model` under a new root that follows `motion`, as its first clip. The clip's time 0 is the range's start.
@@ -34,30 +36,22 @@ pub fn animate_root(
     coarse.dedup();
 
     let size = coarse.iter().map(|&time| motion(time).translation).collect::<math::Bounds>().radius().max(1e-3);
-    let mut times = vec![start];
-    for pair in coarse.windows(2) {
-        refine(pair[0], pair[1], size, &motion, 4, &mut times);
-    }
-    let keys: Vec<Transform> = times.iter().map(|&time| motion(time)).collect();
-    times.iter_mut().for_each(|time| *time -= start);
+    let strays = |from: &Knot<Transform>, to: &Knot<Transform>| {
+        let (exact, guess) = (motion(from.time.midpoint(to.time)), from.value.interpolate(to.value, 0.5));
+        let error = (exact.translation.distance(guess.translation) / size)
+            .max(math::angle_between(exact.rotation, guess.rotation))
+            .max(exact.scale.distance(guess.scale) / exact.scale.length().max(1e-6));
+        error > TOLERANCE && to.time - from.time > 1e-3
+    };
+    let knot = |time: f32| Knot { time, value: motion(time) };
+    let steps =
+        coarse.windows(2).flat_map(|pair| subdivide(&knot(pair[0]), knot(pair[1]), MOST_HALVINGS, &motion, &strays));
+    let (times, keys): (Vec<f32>, Vec<Transform>) =
+        [knot(start)].into_iter().chain(steps).map(|knot| (knot.time - start, knot.value)).unzip();
 
     let mut data = model.under_root(name, motion(start))?.into_data();
     let mut channels = Vec::from(Channel::from_transforms(0, &times, &keys)?);
     channels.extend(inner.into_iter().flat_map(|inner| data.clips[inner].channels.clone()));
     data.clips.insert(0, Clip::new(name, channels));
     Ok(Model::new(data)?)
-}
-
-fn refine(from: f32, to: f32, size: f32, motion: &impl Fn(f32) -> Transform, depth: u32, times: &mut Vec<f32>) {
-    let middle = from.midpoint(to);
-    let (exact, guess) = (motion(middle), motion(from).interpolate(motion(to), 0.5));
-    let error = (exact.translation.distance(guess.translation) / size)
-        .max(math::angle_between(exact.rotation, guess.rotation))
-        .max(exact.scale.distance(guess.scale) / exact.scale.length().max(1e-6));
-    if depth > 0 && error > TOLERANCE && to - from > 1e-3 {
-        refine(from, middle, size, motion, depth - 1, times);
-        refine(middle, to, size, motion, depth - 1, times);
-    } else {
-        times.push(to);
-    }
 }

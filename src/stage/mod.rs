@@ -13,5 +13,5 @@ pub mod target;
 
 pub use opening::{Opening, WrongCall};
 pub use options::{Options, Setting};
-pub use scene::{Context, Request, Sample, Scene, Unsaved};
+pub use scene::{Clock, Context, Request, Sample, Scene, Unsaved};
 pub use target::Target;

@@ -99,9 +99,9 @@ pub enum Setting {
 }
 
 impl Options {
-    /// The quality to draw in. `frugal` picks the default for a window on a software adapter.
-    pub fn render_quality(&self, frugal: bool) -> crate::render::Quality {
-        let detailed = self.quality.map_or(!frugal, |quality| quality == QualityLevel::High);
+    /// The quality to draw in. `is_software` picks the default for a window on a software adapter.
+    pub fn render_quality(&self, is_software: bool) -> crate::render::Quality {
+        let detailed = self.quality.map_or(!is_software, |quality| quality == QualityLevel::High);
         crate::render::Quality { detailed, multisampled: self.msaa.map_or(detailed, |msaa| msaa == Msaa::Four) }
     }
 

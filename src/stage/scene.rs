@@ -62,6 +62,13 @@ impl Context<'_> {
         }
     }
 
+    /// A button that is lit while `on`, and switches that as a key does.
+    pub fn toggle(&mut self, ui: &mut egui::Ui, on: bool, label: &str, action: Action) {
+        if crate::ui::widgets::toggle_button(ui, on, label).on_hover_text(action.key_hint()).clicked() {
+            self.requests.push(Request::Act(action));
+        }
+    }
+
     /// A button that swaps in one of the user's files.
     pub fn file_button(&mut self, ui: &mut egui::Ui, title: &'static str, apply: fn(&mut Options, PathBuf)) {
         if ui.button(format!("{title}…")).clicked() {
@@ -74,13 +81,29 @@ impl Context<'_> {
     }
 }
 
+/// How a scene's time runs.
+#[derive(Clone, Copy, Debug)]
+pub enum Clock {
+    /// It starts over after this range.
+    Loop(TimeRange),
+    /// It is simulated step by step, and keeps `memory` seconds of its past, of which `known` are there so far.
+    Simulation { known: TimeRange, memory: u32 },
+}
+
 /// A demo. What it shows is a function of its settings and the time, which runs on past its range: it loops by itself.
 pub trait Scene: Any + Send {
     /// A few sentences on what it teaches.
     fn about(&self) -> &'static str;
 
-    /// One whole loop.
-    fn range(&self) -> TimeRange;
+    fn clock(&self) -> Clock;
+
+    /// One whole loop, or the past that a simulation keeps.
+    fn range(&self) -> TimeRange {
+        match self.clock() {
+            Clock::Loop(range) => range,
+            Clock::Simulation { known, memory } => TimeRange { end: known.end.max(memory.into()), ..known },
+        }
+    }
 
     /// The default view.
     fn home(&self) -> CameraRig;
@@ -96,17 +119,20 @@ pub trait Scene: Any + Send {
 
     /// What `sample` and exports cover by default.
     fn export_range(&self) -> TimeRange {
-        self.range()
+        match self.clock() {
+            Clock::Loop(range) => range,
+            Clock::Simulation { memory, .. } => TimeRange { start: 0.0, end: memory.into() },
+        }
     }
 
-    /// The share of the pixels below which it cannot be read, however slow its frames are.
+    /// The fraction of the pixels below which it cannot be read, however slow its frames are.
     fn least_resolution(&self) -> f32 {
         0.0
     }
 
-    /// Whether time starts over after its range. If not, it is a simulation, whose range is the past that it keeps.
+    /// Whether time starts over after its range.
     fn loops(&self) -> bool {
-        true
+        matches!(self.clock(), Clock::Loop(_))
     }
 
     /// The times to mark on the timeline.

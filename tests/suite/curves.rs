@@ -51,9 +51,9 @@ proptest! {
     }
 
     #[test]
-    fn a_path_is_travelled_at_even_speed_and_looked_up_both_ways(points in prop::array::uniform5(any_point()), share in 0.0_f32..1.0) {
+    fn a_path_is_travelled_at_even_speed_and_looked_up_both_ways(points in prop::array::uniform5(any_point()), fraction in 0.0_f32..1.0) {
         let path = Path::new(Spline::through_points(&points, Spacing::Centripetal).unwrap());
-        let distance = share * path.length();
+        let distance = fraction * path.length();
         prop_assert!((path.distance_at(path.parameter_at(distance)) - distance).abs() < 1e-4);
         let chords: f64 = (0..4000).map(|i| [i, i + 1].map(|i| path.position(distance * i as f32 / 4000.0))).map(|[a, b]| f64::from(a.distance(b))).sum();
         prop_assert!((chords as f32 - distance).abs() < 1e-4 * path.length());

@@ -67,18 +67,21 @@ fn without_ffmpeg_the_message_says_so_and_the_old_film_stays() {
 #[cfg(unix)]
 #[test]
 fn an_interrupted_export_leaves_the_old_film_and_nothing_else() {
-    let folder = Folder::new();
-    folder.write("out.gif", "old");
-    let child = folder
-        .command("render character -o out.gif --to 9000 --size 96x96".split(' '))
-        .stderr(std::process::Stdio::piped())
-        .spawn()
-        .unwrap();
-    let has_begun = |name: &String| name != "out.gif" && folder.path(name).metadata().is_ok_and(|file| file.len() > 0);
-    wait_for("the first frames", || folder.list().iter().any(has_begun));
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert!(String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap().contains("cancelled"));
-    assert_eq!((folder.list(), folder.read("out.gif")), (vec!["out.gif".to_owned()], "old".to_owned()));
+    for signal in ["INT", "TERM"] {
+        let folder = Folder::new();
+        folder.write("out.gif", "old");
+        let child = folder
+            .command("render character -o out.gif --to 9000 --size 96x96".split(' '))
+            .stderr(std::process::Stdio::piped())
+            .spawn()
+            .unwrap();
+        let has_begun =
+            |name: &String| name != "out.gif" && folder.path(name).metadata().is_ok_and(|file| file.len() > 0);
+        wait_for("the first frames", || folder.list().iter().any(has_begun));
+        std::process::Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+        assert!(String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap().contains("cancelled"));
+        assert_eq!((folder.list(), folder.read("out.gif")), (vec!["out.gif".to_owned()], "old".to_owned()));
+    }
 }
 
 #[test]

@@ -1,6 +1,4 @@
-//! The cars' flight, as `quaternia sample city` prints it.
-
-use std::path::Path;
+//! The cars' flight.
 
 use quaternia::anim::{Flight, FlightSettings, Steering};
 use quaternia::formats::read_points;
@@ -8,52 +6,6 @@ use quaternia::glam::Vec3;
 use quaternia::math;
 
 use crate::support::*;
-
-/// A car passes every point, is never upside down, takes off and lands level, and turns without a jolt.
-pub fn check_route(route: &Path) {
-    let folder = Folder::new();
-    let csv = Outcome::of(folder.command(["sample", "city", "--count", "1", "--rate", "120", "--path"]).arg(route))
-        .succeeds();
-    let (rows, points) = (rows(&csv), read_points(route).unwrap());
-    let poses = motion(&rows, "car0");
-    assert_eq!([poses[0].translation, poses[poses.len() - 1].translation], [points[0], points[points.len() - 1]]);
-    for point in points {
-        let passes = poses.array_windows().any(|[a, b]| {
-            let step = b.translation - a.translation;
-            let t = ((point - a.translation).dot(step) / step.length_squared().max(1e-12)).clamp(0.0, 1.0);
-            // Between two samples a hairpin can stray from their chord by half of its length.
-            point.distance(a.translation + step * t) < 0.13
-        });
-        assert!(passes, "{route:?} misses {point}");
-    }
-    assert!(poses.iter().all(|pose| (pose.rotation * Vec3::Y).y > 0.3), "{route:?} tips over");
-    [poses[0], poses[poses.len() - 1]].iter().for_each(|pose| assert_near(pose.rotation * Vec3::Y, Vec3::Y, 1e-4));
-    let spins: Vec<Vec3> =
-        poses.array_windows().map(|[a, b]| math::angular_velocity(a.rotation, b.rotation, 1.0 / 120.0)).collect();
-    let jolt = spins.array_windows().map(|[a, b]| a.distance(*b)).fold(0.0, f32::max);
-    assert!(jolt < 0.25, "{route:?}: {jolt} rad/s");
-}
-
-#[test]
-fn the_built_in_route_is_flown_well() {
-    check_route(&asset("city-route.txt"));
-}
-
-#[test]
-fn awkward_routes_are_flown_well() {
-    let folder = Folder::new();
-    for (name, points) in [
-        ("two", "0 50 0\n200 80 -100"),
-        ("close", "0 50 0\n0.2 50 0"),
-        ("repeated", "0 50 0\n100 60 0\n100 60 0\n100 60 100\n100 60 100"),
-        ("vertical stretch", "0 20 0\n100 20 0\n100 120 0\n100 220 0\n0 220 0"),
-        ("only vertical", "0 20 0\n0 200 0"),
-        ("there and back", "0 50 0\n300 50 0\n0 50 0"),
-        ("zigzag", "0 50 0\n200 50 0\n201 58 3\n197 41 -2\n203 50 1\n400 50 0"),
-    ] {
-        check_route(&folder.write(name, points));
-    }
-}
 
 #[test]
 fn in_cruise_the_speed_is_even_the_nose_leads_and_the_car_leans_into_turns() {

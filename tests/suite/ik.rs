@@ -70,7 +70,7 @@ fn ccd_reaches_99_percent_of_reachable_targets_within_a_centimetre() {
         }
     }
     println!("CCD and FABRIK reach {reached:?} of 1000");
-    assert!(reached[0] >= 990 && reached[1] >= 500, "{reached:?}");
+    assert!(reached[0] >= 998 && reached[1] >= 820, "{reached:?}");
 }
 
 #[test]

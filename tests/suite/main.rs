@@ -1,25 +1,50 @@
-//! All the integration tests, in one binary so that they are linked once.
+//! All the integration tests, in one binary so that they are linked once. Each runs with the features that it needs.
 
-mod camera_paths;
-mod commands;
-mod compare;
 mod curves;
-mod export;
-mod flight;
-mod gpu;
-mod ik;
-mod model_formats;
-mod mutations;
-mod ordinary_files;
+mod layers;
 mod physics;
-mod pictures;
 mod rotations;
-mod samples;
-mod shared;
-mod skeletons;
 mod support;
+
+#[cfg(feature = "formats")]
+mod camera_paths;
+#[cfg(feature = "formats")]
+mod flight;
+#[cfg(feature = "formats")]
+mod ik;
+#[cfg(feature = "formats")]
+mod model_formats;
+#[cfg(feature = "formats")]
+mod mutations;
+#[cfg(feature = "formats")]
+mod samples;
+#[cfg(feature = "formats")]
+mod skeletons;
+#[cfg(feature = "formats")]
 mod tracks;
-mod validator;
+#[cfg(feature = "formats")]
 mod walking;
-#[cfg(target_os = "linux")]
+
+#[cfg(all(feature = "formats", feature = "render"))]
+mod gpu;
+
+#[cfg(feature = "app")]
+mod commands;
+#[cfg(feature = "app")]
+mod compare;
+#[cfg(feature = "app")]
+mod export;
+#[cfg(feature = "app")]
+mod ordinary_files;
+#[cfg(feature = "app")]
+mod pictures;
+#[cfg(feature = "app")]
+mod released;
+#[cfg(feature = "app")]
+mod scenes;
+#[cfg(feature = "app")]
+mod shared;
+#[cfg(feature = "app")]
+mod validator;
+#[cfg(all(feature = "app", target_os = "linux"))]
 mod window;

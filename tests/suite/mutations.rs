@@ -115,6 +115,7 @@ fn no_track_path_or_list_reader_panics() {
 }
 
 #[test]
+#[cfg(feature = "app")]
 fn the_reader_of_samples_does_not_panic() {
     let folder = crate::support::Folder::new();
     folder.write("t.toml", samples::TRACK);

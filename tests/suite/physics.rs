@@ -5,8 +5,6 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use quaternia::glam::{DQuat, DVec3};
 use quaternia::physics::{Body, BodyState, Integrator, Joint, StateHistory, World};
 
-use crate::support::*;
-
 const STEP: f64 = 1.0 / 120.0;
 
 /// The state after each step.
@@ -28,26 +26,32 @@ fn pendulum(angle: f64) -> World {
 }
 
 #[test]
-fn a_compound_pendulum_has_the_period_of_the_formula() {
+fn a_compound_pendulum_has_the_exact_period() {
     let xs: Vec<f64> = run(&pendulum(0.05), 20).map(|state| state[0].position.x).collect();
     let crossings = xs.array_windows().enumerate().filter(|(_, [a, b])| *a > 0.0 && *b <= 0.0);
     let times: Vec<f64> = crossings.map(|(step, [a, b])| (step as f64 + a / (a - b)) * STEP).collect();
     let period = (times[times.len() - 1] - times[0]) / (times.len() - 1) as f64;
-    let formula = TAU * ((1.01 / 12.0 + 0.25) / (9.81 * 0.5_f64)).sqrt();
-    println!("period off by {:.4}%", 100.0 * (period / formula - 1.0));
-    assert!((period / formula - 1.0).abs() < 0.005);
+    // The small-angle period, over the arithmetic-geometric mean of 1 and cos(amplitude / 2), is the exact one.
+    let mean = (0..6).fold([1.0, 0.025_f64.cos()], |[a, b]: [f64; 2], _| [a.midpoint(b), (a * b).sqrt()])[0];
+    let exact = TAU * ((1.01 / 12.0 + 0.25) / (9.81 * 0.5_f64)).sqrt() / mean;
+    println!("period off by {:.6}%", 100.0 * (period / exact - 1.0));
+    assert!((period / exact - 1.0).abs() < 5e-6);
 }
 
 #[test]
-fn undamped_its_energy_drifts_under_a_percent_in_a_minute_but_not_under_classic_euler() {
-    let drift = |integrator| {
+fn undamped_its_energy_stays_put_but_grows_under_forward_euler() {
+    /// The classic integrator adds this much of its own, which would hide what forward Euler does.
+    const CLASSIC_DAMPING: f64 = 0.25;
+    let energies = |integrator, damping| {
         let mut world = pendulum(FRAC_PI_2);
-        world.integrator = integrator;
-        // As a share of the energy of the swing, which starts level with the pivot.
-        run(&world, 60).map(|state| world.energy(&state).abs() / (2.0 * 9.81 * 0.5)).fold(0.0, f64::max)
+        (world.integrator, world.damping) = (integrator, damping);
+        // As a fraction of the energy of the swing, which starts level with the pivot.
+        run(&world, 60).map(|state| world.energy(&state) / (2.0 * 9.81 * 0.5)).collect::<Vec<f64>>()
     };
-    println!("energy drifts {:.3}%", 100.0 * drift(Integrator::SemiImplicit));
-    assert!(drift(Integrator::SemiImplicit) < 0.01 && drift(Integrator::DampedEuler) > 0.5);
+    let drift = energies(Integrator::SemiImplicit, 0.0).into_iter().map(f64::abs).fold(0.0, f64::max);
+    let gain = energies(Integrator::DampedEuler, -CLASSIC_DAMPING).into_iter().fold(0.0, f64::max);
+    println!("energy drifts {:.3}%; forward Euler gains {:.1}%", 100.0 * drift, 100.0 * gain);
+    assert!(drift < 0.0015 && gain > 0.1);
 }
 
 #[test]
@@ -82,7 +86,7 @@ fn twenty_links_stay_closed_also_with_a_last_one_a_hundred_times_as_heavy() {
             states.iter().map(|state| world.energy(state)).fold(0.0, f64::max) / (9.81 * (10.0 + last_mass) * 2.4);
         assert!(gained < 0.02, "it gains {gained} of the energy of its fall");
         println!("last mass {last_mass}: the widest gap is {:.5}% of a link", 100.0 * widest / 0.12);
-        assert!(widest < 0.01 * 0.12);
+        assert!(widest < 2e-7 * 0.12);
     }
 }
 
@@ -137,19 +141,4 @@ fn a_client_interpolates_snapshots_that_have_come_and_holds_otherwise() {
             .map(|moment| (*moment.before, *moment.after, (moment.t * 100.0).round()))
     };
     assert_eq!([seen(0.26), seen(0.01)], [Some((70, 80, 70.0)), Some((100, 100, 20.0))]);
-}
-
-#[test]
-fn simulated_scenes_give_the_same_state_whatever_the_sampling_rate() {
-    for scene in ["chain", "chain --preset bridge", "reach"] {
-        let last = |times: &str| {
-            let rows = rows(&Folder::new().run(&format!("sample {scene} {times}")).succeeds());
-            rows.into_iter().filter(|row| row.time == 4.0).map(|row| row.transform).collect::<Vec<_>>()
-        };
-        assert!(
-            last("--time 4").len() > 10
-                && last("--time 4") == last("--to 4 --rate 7")
-                && last("--time 4") == last("--from 1 --to 4 --rate 144")
-        );
-    }
 }

@@ -9,10 +9,10 @@ use quaternia::model::linear_from_srgb;
 
 use crate::support::*;
 
-/// In Oklab, where about 0.02 is just noticeable: the mean difference, and the share of pixels that may differ plainly.
+/// In Oklab, where about 0.02 is just noticeable: the mean difference, and the fraction of pixels that may differ plainly.
 const MEAN: f32 = 0.01;
 const PLAINLY: f32 = 0.07;
-const SHARE: f32 = 0.002;
+const FRACTION: f32 = 0.002;
 
 fn render(scene: &str, time: f32) -> RgbImage {
     let folder = Folder::new();
@@ -35,11 +35,11 @@ fn oklab(pixel: &image::Rgb<u8>) -> Vec3 {
 pub fn look_alike(a: &RgbImage, b: &RgbImage) -> bool {
     let [a, b] = [a, b].map(|image| image::imageops::blur(image, 1.2));
     let differences: Vec<f32> = a.pixels().zip(b.pixels()).map(|(a, b)| oklab(a).distance(oklab(b))).collect();
-    let share =
+    let fraction =
         differences.iter().filter(|&&difference| difference > PLAINLY).count() as f32 / differences.len() as f32;
     a.dimensions() == b.dimensions()
         && differences.iter().sum::<f32>() / (differences.len() as f32) < MEAN
-        && share < SHARE
+        && fraction < FRACTION
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn sample_matches_every_reference() {
 #[test]
 #[ignore = "needs QUATERNIA_SHARED"]
 fn the_course_route_is_flown_well() {
-    crate::flight::check_route(&shared("reference/course-route.txt"));
+    crate::scenes::check_route(&shared("reference/course-route.txt"));
 }
 
 /// Runs `quaternia pose` on every case of poses.tsv.

@@ -1,5 +1,8 @@
 //! Running the program in an empty folder, and reading what it prints.
 
+// Each set of features uses its own part of this.
+#![cfg_attr(not(feature = "app"), allow(dead_code, unused_imports))]
+
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -9,9 +12,11 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use quaternia::glam::{Quat, Vec3, Vec4};
 use quaternia::math::{self, Transform};
+#[cfg(feature = "render")]
 use quaternia::render::Gpu;
 
 /// Fails, and does not skip, where there is no adapter.
+#[cfg(feature = "render")]
 pub static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::headless().unwrap());
 
 /// The same cases on every run.
@@ -79,6 +84,7 @@ impl Folder {
     }
 
     /// The program, with no display.
+    #[cfg(feature = "app")]
     pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_quaternia"));
         command.args(arguments).current_dir(self.0.path()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
@@ -87,6 +93,7 @@ impl Folder {
     }
 
     /// Runs a command line whose arguments hold no spaces.
+    #[cfg(feature = "app")]
     pub fn run(&self, line: &str) -> Outcome {
         Outcome::of(&mut self.command(line.split_whitespace()))
     }

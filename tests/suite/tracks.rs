@@ -158,3 +158,11 @@ fn an_unclear_point_list_is_refused_by_line() {
         assert!(error.contains(message), "{error}");
     }
 }
+
+#[test]
+fn euler_lerp_carries_a_pitch_over_the_top_without_a_detour() {
+    let key =
+        |time, degrees| format!("[[key]]\ntime = {time}\nrotation = {{ axis = [1, 0, 0], degrees = {degrees} }}\n");
+    let track = parse(&format!("rotation = \"euler\"\n{}{}", key(0, 60), key(1, 140))).track;
+    assert_same_rotation(track.sample(0.5).rotation, Quat::from_rotation_x(100_f32.to_radians()), 1e-4);
+}

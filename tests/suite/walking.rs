@@ -8,7 +8,7 @@ use quaternia::math::{self, Transform};
 
 use crate::support::*;
 
-/// How far the slower foot travels, as a share of how far the body does.
+/// How far the slower foot travels, as a fraction of how far the body does.
 pub fn slide(root: &[Transform], feet: [&[Transform]; 2]) -> f32 {
     let step = |poses: &[Transform], i: usize| poses[i].translation.distance(poses[i - 1].translation);
     (1..root.len()).map(|i| step(feet[0], i).min(step(feet[1], i))).sum::<f32>()
@@ -53,18 +53,6 @@ fn the_stride_is_measured_whether_the_clip_travels_or_faces_another_way() {
         assert!((measured.unwrap() / made - 1.0).abs() < 0.01, "{measured:?} for {made}");
     }
     assert_eq!(stride(&model.skeleton, &model.clips[0]), None);
-}
-
-#[test]
-fn the_slower_foot_travels_under_a_twentieth_as_far_as_the_body() {
-    let folder = Folder::new();
-    folder.write("tight.txt", "0 0 0\n2 0 0\n2 0 1.5\n0 0 1.5\n0 0 3\n3 0 3");
-    for arguments in ["--rate 30", "--rate 120", "--rate 60 --path tight.txt"] {
-        let rows = rows(&folder.run(&format!("sample walk {arguments}")).succeeds());
-        let share = slide(&motion(&rows, "root"), [&motion(&rows, "foot_l"), &motion(&rows, "foot_r")]);
-        println!("{arguments}: the slower foot travels {:.2}%", 100.0 * share);
-        assert!(share < 0.05);
-    }
 }
 
 #[test]

@@ -212,3 +212,16 @@ fn a_lost_surface_or_device_is_recovered() {
         assert!(!window.quit().contains("error"));
     }
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; scripts/test runs it"]
+fn unsaved_edits_are_kept_once_when_the_system_ends_the_program() {
+    let folder = Folder::new();
+    let mut window = Window::open(&folder, "character", "");
+    window.xdotool("key k");
+    window.screenshot();
+    Outcome::of(Command::new("sh").args(["-c", &format!("kill -TERM {}", window.program.0.id())])).succeeds();
+    wait_for("the end", || window.program.0.try_wait().unwrap().is_some());
+    assert_eq!(folder.path("recovery").read_dir().unwrap().count(), 1);
+    assert_eq!(read_camera_path(folder.path("recovery/camera-path.xml")).unwrap().keys().len(), 1);
+}

@@ -24,9 +24,9 @@ fn skinned(mut mesh: Mesh, side: Side, first: &str, chain: &[Handover], along: f
     let weights = |&position: &Vec3| {
         let mut influences = vec![Influence { joint: side.joint(first) as u32, weight: 1.0 }];
         for &(name, from, to) in chain {
-            let share = smoothstep(from, to, along(position));
-            influences.iter_mut().for_each(|influence| influence.weight *= 1.0 - share);
-            influences.push(Influence { joint: side.joint(name) as u32, weight: share });
+            let weight = smoothstep(from, to, along(position));
+            influences.iter_mut().for_each(|influence| influence.weight *= 1.0 - weight);
+            influences.push(Influence { joint: side.joint(name) as u32, weight });
         }
         influences
     };

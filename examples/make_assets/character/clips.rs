@@ -11,7 +11,7 @@ use quaternia::math::{self, Transform};
 
 use super::{ANKLE_HEIGHT, BALL, LEG_X, Side};
 
-/// One way of stepping, on the spot. Phases are shares of the cycle, from the left heel's strike.
+/// One way of stepping, on the spot. Phases are fractions of the cycle, from the left heel's strike.
 struct Gait {
     /// The distance that one whole cycle covers.
     stride: f32,

@@ -10,7 +10,7 @@ use crate::paint;
 const WHITE: Vec3 = Vec3::new(0.89, 0.89, 0.88);
 const ORANGE: Vec3 = Vec3::new(0.95, 0.5, 0.14);
 const SLATE: Vec3 = Vec3::new(0.27, 0.3, 0.37);
-/// The share of a strip's width at each side that repeats the other, so that mipmaps do not bleed.
+/// The fraction of a strip's width at each side that repeats the other, so that mipmaps do not bleed.
 const MARGIN: f32 = 0.06;
 
 #[derive(Clone, Copy)]

@@ -28,7 +28,7 @@ mod sealed {
 
 /// What a clip can animate: `f32`, `Vec3` or `Quat`.
 pub trait KeyValue: sealed::Sealed + Copy + PartialEq + Add<Output = Self> + Mul<f32, Output = Self> {
-    /// The value a share `t` of the way to `to`.
+    /// The value a fraction `t` of the way to `to`.
     fn mix(self, to: Self, t: f32) -> Self {
         self + (to + self * -1.0) * t
     }

@@ -1,6 +1,7 @@
 //! An animation of a skeleton.
 
 mod keys;
+pub(crate) mod resample;
 
 use glam::{Quat, Vec3};
 pub use keys::{Interpolation, KeyValue, Keys};

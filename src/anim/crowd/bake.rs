@@ -1,17 +1,19 @@
 //! Resamples clips into rows of numbers.
 
-use glam::{Affine3A, Mat4, Vec3};
+use glam::{Affine3A, Vec3};
 
 use super::PaletteEntry;
 use super::lanes::{GROUP, Group};
+use crate::anim::clip::resample::{Knot, subdivide};
 use crate::anim::{Channel, Clip, Pose, Skeleton};
 use crate::math::{self, Bounds, Transform};
 
 /// Radians, in model space. The promise is 0.02 degrees; the rest is room for rounding and for what falls between the
 /// points that are checked.
 const ANGLE_TOLERANCE: f32 = 0.016 * std::f32::consts::PI / 180.0;
-/// As a share of the skeleton's size, and of a scale.
+/// As a fraction of the skeleton's size, and of a scale.
 const LENGTH_TOLERANCE: f32 = 2e-4;
+const MOST_HALVINGS: u32 = 12;
 const MOST_NUMBERS: usize = 1 << 27;
 
 /// Why clips cannot be baked.
@@ -49,7 +51,7 @@ pub(super) struct BakedClip {
 }
 
 impl BakedClip {
-    /// The rows on either side of a time, and the share of the way between them.
+    /// The rows on either side of a time, and the fraction of the way between them.
     #[inline(always)]
     pub fn around(&self, time: f32, row_len: usize) -> (&[Group], &[Group], f32) {
         let last = self.times.len() - 1;
@@ -92,15 +94,11 @@ impl BakedClips {
         if joints.len() != inverse_binds.len() || joints.iter().any(|&joint| joint >= skeleton.joints().len()) {
             return Err(BakeError::BadPalette);
         }
-        let rows = |matrix: &Affine3A| {
-            let [x, y, z, _] = Mat4::from(*matrix).transpose().to_cols_array_2d();
-            [x, y, z]
-        };
         let mut baked = Self {
             parents: skeleton.joints().iter().map(|joint| joint.parent.map_or(0, |parent| parent + 1)).collect(),
             blocks: Vec::new(),
             row_len: 0,
-            palette: joints.iter().copied().zip(inverse_binds.iter().map(rows)).collect(),
+            palette: joints.iter().copied().zip(inverse_binds.iter().copied().map(math::matrix_rows)).collect(),
             clips: Vec::new(),
         };
         baked.lay_out(skeleton, clips);
@@ -199,7 +197,7 @@ impl<'a> Baker<'a> {
         for time in inner.chain((duration > 0.0).then_some(duration)) {
             let (arriving, leaving) = (self.exact(time.next_down()), self.exact(time));
             let jumps = self.differ(&arriving, &leaving, 0.25);
-            self.fill_to(time, if jumps { arriving } else { leaving.clone() }, 12)?;
+            self.fill_to(time, if jumps { arriving } else { leaving.clone() })?;
             if jumps {
                 self.push(time, leaving)?;
             }
@@ -218,32 +216,33 @@ impl<'a> Baker<'a> {
     }
 
     /// Adds the row for `time`, after as many rows before it as keep nlerp within the tolerance.
-    fn fill_to(&mut self, time: f32, pose: Pose, halvings: u32) -> Result<(), BakeError> {
-        let start = self.times[self.times.len() - 1];
-        // Nlerp strays most at about a fifth of the way from each end, and a cubic curve in the middle.
-        let strays = |t: f32| {
-            let mut guess = self.previous.clone();
-            for (joint, end) in guess.joints.iter_mut().zip(&pose.joints) {
-                *joint =
-                    Transform { rotation: math::nlerp(joint.rotation, end.rotation, t), ..joint.interpolate(*end, t) };
-            }
-            self.differ(&guess, &self.exact(start + (time - start) * t), 1.0)
+    fn fill_to(&mut self, time: f32, pose: Pose) -> Result<(), BakeError> {
+        let strays = |from: &Knot<Pose>, to: &Knot<Pose>| {
+            let strays_at = |t: f32| {
+                let mut guess = from.value.clone();
+                for (joint, end) in guess.joints.iter_mut().zip(&to.value.joints) {
+                    *joint = Transform {
+                        rotation: math::nlerp(joint.rotation, end.rotation, t),
+                        ..joint.interpolate(*end, t)
+                    };
+                }
+                self.differ(&guess, &self.exact(from.time + (to.time - from.time) * t), 1.0)
+            };
+            // Nlerp strays most at about a fifth of the way from each end, and a cubic curve in the middle.
+            to.time - from.time > 1e-5 * to.time && [0.21, 0.5, 0.79].into_iter().any(strays_at)
         };
-        if halvings > 0 && time - start > 1e-5 * time && [0.21, 0.5, 0.79].into_iter().any(strays) {
-            let middle = start.midpoint(time);
-            self.fill_to(middle, self.exact(middle), halvings - 1)?;
-            return self.fill_to(time, pose, halvings - 1);
-        }
-        self.push(time, pose)
+        let last = Knot { time: self.times[self.times.len() - 1], value: self.previous.clone() };
+        let knots = subdivide(&last, Knot { time, value: pose }, MOST_HALVINGS, &|time| self.exact(time), &strays);
+        knots.into_iter().try_for_each(|knot| self.push(knot.time, knot.value))
     }
 
-    /// Whether two poses are further apart, in model space, than `share` of the tolerance.
-    fn differ(&self, a: &Pose, b: &Pose, share: f32) -> bool {
+    /// Whether two poses are further apart, in model space, than `fraction` of the tolerance.
+    fn differ(&self, a: &Pose, b: &Pose, fraction: f32) -> bool {
         self.skeleton.model_transforms(a).iter().zip(self.skeleton.model_transforms(b)).any(|(a, b)| {
-            math::angle_between(a.rotation, b.rotation) > share * ANGLE_TOLERANCE
+            math::angle_between(a.rotation, b.rotation) > fraction * ANGLE_TOLERANCE
                 || a.translation.distance(b.translation)
-                    > share * LENGTH_TOLERANCE * (self.size + a.translation.length())
-                || a.scale.distance(b.scale) > share * LENGTH_TOLERANCE * a.scale.length()
+                    > fraction * LENGTH_TOLERANCE * (self.size + a.translation.length())
+                || a.scale.distance(b.scale) > fraction * LENGTH_TOLERANCE * a.scale.length()
         })
     }
 

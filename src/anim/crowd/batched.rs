@@ -6,6 +6,7 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{self, GROUP, Group};
+use super::rows::fill_row;
 use super::{BakedClips, PaletteEntry, Playback};
 
 /// A block has at most four numbers of rotation, three of translation and three of scale for each joint.
@@ -72,7 +73,7 @@ pub(super) fn sample<S: Simd>(
     {
         // Spare lanes of the last batch repeat an instance, and are not written out.
         for lane in 0..width {
-            lanes::fill_row(
+            fill_row(
                 simd,
                 baked,
                 playbacks[lane.min(playbacks.len() - 1)],

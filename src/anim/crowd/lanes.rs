@@ -5,7 +5,6 @@
 
 use fearless_simd::prelude::*;
 
-use super::{BakedClips, Playback};
 use crate::math::Transform;
 
 /// Numbers in a group: the widest vector, so that any width divides it.
@@ -50,65 +49,10 @@ pub(super) fn load<S: Simd, const N: usize>(simd: S, groups: &[Group], at: usize
     vectors
 }
 
-/// Writes an instance's local transforms to `row`. Its quaternions are left unnormalised. `spare` is as long.
-#[inline(always)]
-pub(super) fn fill_row<S: Simd>(
-    simd: S,
-    baked: &BakedClips,
-    playback: Playback,
-    row: &mut [Group],
-    spare: &mut [Group],
-) {
-    let (from, to, t) = baked.clip(playback.clips[0]).around(playback.times[0], baked.row_len);
-    lerp(simd, from, to, t, row);
-    if playback.weight > 0.0 {
-        let (from, to, t) = baked.clip(playback.clips[1]).around(playback.times[1], baked.row_len);
-        lerp(simd, from, to, t, spare);
-        blend(simd, baked, row, spare, playback.weight);
-    }
-}
-
-#[inline(always)]
-fn lerp<S: Simd>(simd: S, from: &[Group], to: &[Group], t: f32, out: &mut [Group]) {
-    for ((from, to), out) in from.iter().zip(to).zip(out) {
-        for part in 0..GROUP / S::f32s::LEN {
-            let at = part * S::f32s::LEN;
-            let from = from.load(simd, at);
-            out.store::<S>(at, (to.load(simd, at) - from).mul_add(t, from));
-        }
-    }
-}
-
-/// Two clips may be far apart, where nlerp would be degrees out, so rotations are truly slerped.
-#[inline(always)]
-fn blend<S: Simd>(simd: S, baked: &BakedClips, row: &mut [Group], other: &[Group], weight: f32) {
-    for block in &baked.blocks {
-        for part in 0..GROUP / S::f32s::LEN {
-            let at = part * S::f32s::LEN;
-            let (a, b) =
-                (load::<S, 4>(simd, &row[block.rotation..], at), load::<S, 4>(simd, &other[block.rotation..], at));
-            let (a_length, b_length, cosine) = (dot::<S>(a, a).sqrt(), dot::<S>(b, b).sqrt(), dot::<S>(a, b));
-            let below_one = cosine.abs() / (a_length * b_length) - 1.0;
-            // Each is scaled by the other's length, which saves dividing by its own.
-            let a_share = slerp_share(simd, 1.0 - weight, below_one) * b_length;
-            let b_share = (slerp_share(simd, weight, below_one) * a_length).copysign(cosine);
-            for i in 0..4 {
-                row[block.rotation + i].store::<S>(at, a[i].mul_add(a_share, b[i] * b_share));
-            }
-            for first in [block.translation, block.scale].into_iter().flatten() {
-                for i in first..first + 3 {
-                    let from = row[i].load(simd, at);
-                    row[i].store::<S>(at, (other[i].load(simd, at) - from).mul_add(weight, from));
-                }
-            }
-        }
-    }
-}
-
 /// `sin(tθ) / sin θ` as a power series in `cos θ - 1`, after David Eberly's "A Fast and Accurate Algorithm for
 /// Computing SLERP". The last term is enlarged to stand for those cut off.
 #[inline(always)]
-fn slerp_share<S: Simd>(simd: S, t: f32, below_one: S::f32s) -> S::f32s {
+pub(super) fn slerp_weight<S: Simd>(simd: S, t: f32, below_one: S::f32s) -> S::f32s {
     let mut sum = S::f32s::splat(simd, 1.0);
     for n in [8.0_f32, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0] {
         let ratio = (t * t - n * n) * (if n == 8.0 { 1.853 } else { 1.0 } / (n * (2.0 * n + 1.0)));
@@ -118,7 +62,7 @@ fn slerp_share<S: Simd>(simd: S, t: f32, below_one: S::f32s) -> S::f32s {
 }
 
 #[inline(always)]
-fn dot<S: Simd>(a: [S::f32s; 4], b: [S::f32s; 4]) -> S::f32s {
+pub(super) fn dot<S: Simd>(a: [S::f32s; 4], b: [S::f32s; 4]) -> S::f32s {
     a[0].mul_add(b[0], a[1] * b[1]) + a[2].mul_add(b[2], a[3] * b[3])
 }
 

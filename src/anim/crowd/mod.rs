@@ -24,6 +24,7 @@
 mod bake;
 mod batched;
 mod lanes;
+mod rows;
 mod single;
 #[cfg(test)]
 mod tests;
@@ -36,7 +37,7 @@ use super::{Clip, Pose, Skeleton};
 /// One joint's skinning matrix, as the three rows of a 3x4 matrix: ready for a storage buffer.
 pub type PaletteEntry = [[f32; 4]; 3];
 
-/// What one instance plays: a clip, and perhaps a share of another.
+/// What one instance plays: a clip, and perhaps another blended in.
 ///
 /// Times are clamped to the clip, so loop them first. A clip that is out of range gives the rest pose.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -66,7 +67,7 @@ impl Playback {
         pose
     }
 
-    /// Blended a share `weight`, from 0 to 1, of the way to another clip, as [`Pose::blend`] would.
+    /// Blended `weight`, from 0 to 1, of the way to another clip, as [`Pose::blend`] would.
     pub fn blended(self, clip: u32, time: f32, weight: f32) -> Self {
         Self { clips: [self.clips[0], clip], times: [self.times[0], time], weight: weight.min(1.0) }
     }

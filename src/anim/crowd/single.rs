@@ -4,6 +4,7 @@ use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
 use super::lanes::{self, GROUP, Group};
+use super::rows::fill_row;
 use super::{BakedClips, PaletteEntry, Playback};
 
 /// Two rows, the twelve numbers of one block's matrices, and one model matrix for each joint and for the identity.
@@ -27,7 +28,7 @@ pub(super) fn sample<S: Simd>(
     let (row, scratch) = scratch.split_at_mut(baked.row_len);
     let (spare, scratch) = scratch.split_at_mut(baked.row_len);
     let (local, models) = scratch.split_at_mut(12);
-    lanes::fill_row(simd, baked, playback, row, spare);
+    fill_row(simd, baked, playback, row, spare);
     models[0] = Group(glam::Mat4::IDENTITY.to_cols_array());
 
     for (index, (block, parents)) in baked.blocks.iter().zip(baked.parents.chunks(GROUP)).enumerate() {

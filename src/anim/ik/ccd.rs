@@ -1,4 +1,8 @@
-//! Cyclic coordinate descent.
+//! Cyclic coordinate descent, after Li-Chun Wang and Chih Cheng Chen (1991).
+//!
+//! Turning one joint alone moves the effector on a sphere around it, and the point of that sphere nearest to the target
+//! lies on the line from the joint to the target. So the best single move is the shortest turn from joint-to-effector
+//! to joint-to-target. No such move makes the error grow; CCD repeats them, one joint after another.
 
 use glam::{Quat, Vec3};
 
@@ -7,7 +11,7 @@ use super::{Chain, Solution};
 use crate::anim::{Pose, Skeleton};
 use crate::math;
 
-/// Damped CCD: each joint in turn swings the effector a share of the way towards the target.
+/// Damped CCD: each joint in turn swings the effector a fraction of the way towards the target.
 ///
 /// ```
 /// use quaternia::anim::ik::{Ccd, Chain};
@@ -24,7 +28,7 @@ use crate::math;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Ccd {
-    /// The share of each turn that is made, from 0 to 1. Less spreads the bend over more joints.
+    /// The fraction of each turn that is made, from 0 to 1. Less spreads the bend over more joints.
     pub damping: f32,
     /// The most passes over the chain.
     pub iterations: usize,
@@ -63,13 +67,26 @@ impl Ccd {
     ///
     /// With an effector out of range or a target that is not finite, the pose is left as it is.
     pub fn solve(&self, chain: &Chain, skeleton: &Skeleton, pose: &mut Pose, target: Vec3) -> Solution {
-        let Some(limb) = Limb::new(chain, skeleton, pose) else { return Solution { errors: vec![f32::INFINITY] } };
-        limb.solve(pose, target, self.iterations, self.tolerance, |limb| {
+        let Some(mut limb) = Limb::new(chain, skeleton, pose) else { return Solution::unsolved() };
+        let mut solution = Solution { errors: vec![limb.effector().distance(target)] };
+        for _ in (0..self.iterations).take_while(|_| target.is_finite()) {
+            if solution.error() <= self.tolerance {
+                break;
+            }
             for link in 0..limb.links.len() {
                 let (place, limit) = limb.links[link];
-                limb.turn(place, self.turn(limb, place, target), limit);
+                let turn = self.damped_turn(limb.position(place), limb.effector(), target);
+                limb.turn(place, turn, limit);
             }
-        })
+            solution.errors.push(limb.effector().distance(target));
+        }
+        limb.write(pose);
+        solution
+    }
+
+    /// A fraction of the shortest turn from joint-to-effector to joint-to-target.
+    fn damped_turn(&self, joint: Vec3, effector: Vec3, target: Vec3) -> Quat {
+        math::exp(math::log(math::shortest_turn(effector - joint, target - joint)) * self.damping)
     }
 
     /// Makes only the first `steps` single-joint moves, and describes the next. `None` if there is none to make.
@@ -84,11 +101,11 @@ impl Ccd {
         let mut limb = Limb::new(chain, skeleton, pose).filter(|_| target.is_finite())?;
         let mut links = limb.links.clone().into_iter().cycle();
         for (place, limit) in links.by_ref().take(steps) {
-            limb.turn(place, self.turn(&limb, place, target), limit);
+            limb.turn(place, self.damped_turn(limb.position(place), limb.effector(), target), limit);
         }
         limb.write(pose);
         let (place, limit) = links.next()?;
-        let (effector, turn) = (limb.effector(), self.turn(&limb, place, target));
+        let (effector, turn) = (limb.effector(), self.damped_turn(limb.position(place), limb.effector(), target));
         let (position, cone_axis) = (limb.position(place), limb.reference_direction(place));
         Some(CcdStep {
             joint: limb.joint(place),
@@ -99,10 +116,5 @@ impl Ccd {
             limit,
             limited: limb.turn(place, turn, limit),
         })
-    }
-
-    fn turn(&self, limb: &Limb, place: usize, target: Vec3) -> Quat {
-        let whole = math::shortest_turn(limb.effector() - limb.position(place), target - limb.position(place));
-        math::exp(math::log(whole) * self.damping)
     }
 }

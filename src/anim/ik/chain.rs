@@ -45,6 +45,11 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// For a chain whose effector is not in the pose.
+    pub(super) fn unsolved() -> Self {
+        Self { errors: vec![f32::INFINITY] }
+    }
+
     /// The distance that is left.
     pub fn error(&self) -> f32 {
         self.errors.last().copied().unwrap_or(f32::INFINITY)
@@ -126,24 +131,6 @@ impl Limb {
         self.locals[place].rotation = if angle > limit { cut_short() } else { turned };
         self.compose(place);
         angle > limit
-    }
-
-    /// Repeats `iterate` until the effector is within `tolerance` of the target, and writes the result to the pose.
-    pub fn solve(
-        mut self,
-        pose: &mut Pose,
-        target: Vec3,
-        iterations: usize,
-        tolerance: f32,
-        iterate: impl Fn(&mut Self),
-    ) -> Solution {
-        let mut errors = vec![self.effector().distance(target)];
-        while errors.len() <= iterations && errors[errors.len() - 1] > tolerance && target.is_finite() {
-            iterate(&mut self);
-            errors.push(self.effector().distance(target));
-        }
-        self.write(pose);
-        Solution { errors }
     }
 
     pub fn write(&self, pose: &mut Pose) {

@@ -1,4 +1,4 @@
-//! Forward and backward reaching IK.
+//! Forward and backward reaching IK, by Andreas Aristidou and Joan Lasenby (2011).
 
 use glam::Vec3;
 
@@ -28,11 +28,12 @@ impl Default for Fabrik {
 impl Fabrik {
     /// As [`Ccd::solve`](super::Ccd::solve).
     pub fn solve(&self, chain: &Chain, skeleton: &Skeleton, pose: &mut Pose, target: Vec3) -> Solution {
-        let Some(limb) = Limb::new(chain, skeleton, pose) else { return Solution { errors: vec![f32::INFINITY] } };
+        let Some(mut limb) = Limb::new(chain, skeleton, pose) else { return Solution::unsolved() };
         let mut links = limb.links.clone();
         links.sort_by_key(|link| link.0);
         let places: Vec<usize> = links.iter().map(|link| link.0).chain([limb.effector_place()]).collect();
-        limb.solve(pose, target, self.iterations, self.tolerance, |limb| {
+        let mut solution = Solution { errors: vec![limb.effector().distance(target)] };
+        while solution.errors.len() <= self.iterations && solution.error() > self.tolerance && target.is_finite() {
             let mut wanted = vec![target; places.len()];
             for rod in (0..links.len()).rev() {
                 let (near, far) = (limb.position(places[rod]), limb.position(places[rod + 1]));
@@ -46,6 +47,9 @@ impl Fabrik {
                     limit,
                 );
             }
-        })
+            solution.errors.push(limb.effector().distance(target));
+        }
+        limb.write(pose);
+        solution
     }
 }

@@ -1,4 +1,15 @@
 //! The analytic solver for an arm or a leg.
+//!
+//! The bones `a` and `b` and the line `c` from the root to the target make a triangle. Put the middle joint `x` along
+//! that line and `y` out from it. Then `x² + y² = a²` and `(c - x)² + y² = b²`, and their difference gives
+//!
+//! ```text
+//! x = (a² - b² + c²) / 2c        y = √(a² - x²)
+//! ```
+//!
+//! which is the law of cosines, with `x = a cos α`. The joint may lie anywhere on a circle of radius `y` around the
+//! line, and the pole picks the place: the swivel angle of Tolani, Goswami and Badler, "Real-Time Inverse Kinematics
+//! Techniques for Anthropomorphic Limbs" (2000).
 
 use glam::{Quat, Vec3};
 

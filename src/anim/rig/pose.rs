@@ -15,7 +15,7 @@ pub struct Pose {
 }
 
 impl Pose {
-    /// Moves a share `weight` of the way to `other`.
+    /// Moves `weight`, from 0 to 1, of the way to `other`.
     ///
     /// `mask` scales the weight joint by joint, as from [`Skeleton::mask_from`](crate::anim::Skeleton::mask_from). A masked
     /// blend leaves the morph weights alone.
@@ -30,7 +30,7 @@ impl Pose {
         }
     }
 
-    /// Adds a share `weight` of the change from `reference` to `layer`, on top of whatever this pose does.
+    /// Adds `weight` times the change from `reference` to `layer`, on top of whatever this pose does.
     ///
     /// `mask` works as in [`blend`](Self::blend).
     pub fn add_layer(&mut self, layer: &Pose, reference: &Pose, weight: f32, mask: Option<&[f32]>) {

@@ -107,7 +107,7 @@ pub struct CameraPath {
     rotation: RotationSpline,
     /// For each segment, whether `rotation` stands in for `look` and `up`.
     by_quaternion: Vec<bool>,
-    /// For even speed: the share of the way done at each of `pace_times`.
+    /// For even speed: the fraction of the way done at each of `pace_times`.
     pace: Vec<f32>,
     pace_times: Vec<f32>,
 }
@@ -201,11 +201,11 @@ impl CameraPath {
             return self.view_by_key_time(time);
         }
         let ramp = if self.settings.eased { (2.0 / (end - start)).min(0.25) } else { 0.0 };
-        let share = ParabolicEase::new(ramp, ramp).distance((time - start) / (end - start));
+        let fraction = ParabolicEase::new(ramp, ramp).distance((time - start) / (end - start));
         if self.pace.is_empty() {
-            return self.view_by_key_time(start + (end - start) * share);
+            return self.view_by_key_time(start + (end - start) * fraction);
         }
-        let span = Span::find(&self.pace, share);
+        let span = Span::find(&self.pace, fraction);
         self.view_by_key_time(self.pace_times[span.from] * (1.0 - span.t) + self.pace_times[span.to] * span.t)
     }
 

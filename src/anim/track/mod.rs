@@ -318,18 +318,16 @@ fn rotation_curve(keys: &[Key], settings: TrackSettings) -> Result<Option<Rotati
     })))
 }
 
-/// Euler keys stay as typed. Any other key takes the whole turns that put it nearest to the key before.
+/// Euler keys stay as typed. Any other key takes the angles that are nearest to those of the key before.
 fn euler_keys(rotations: impl Iterator<Item = Rotation>) -> Vec<Vec3> {
-    let mut previous = Vec3::ZERO;
-    let angles = rotations.map(|rotation| {
-        previous = match rotation {
-            Rotation::Euler(angles) => angles,
-            other => {
-                let angles = math::to_euler_degrees(other.to_quat().unwrap_or_default());
-                angles + ((previous - angles) / 360.0).round() * 360.0
-            }
-        };
-        previous
-    });
-    angles.collect()
+    let mut keys: Vec<Vec3> = Vec::new();
+    for rotation in rotations {
+        let q = rotation.to_quat().unwrap_or_default();
+        keys.push(match (rotation, keys.last()) {
+            (Rotation::Euler(angles), _) => angles,
+            (_, Some(&previous)) => math::nearest_euler_degrees(q, previous),
+            (_, None) => math::to_euler_degrees(q),
+        });
+    }
+    keys
 }

@@ -12,8 +12,8 @@ const SAMPLES: usize = 120;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Contact {
     pub strike: f32,
-    /// The share of the cycle for which it stays down.
-    pub share: f32,
+    /// The fraction of the cycle for which it stays down.
+    pub duty_factor: f32,
 }
 
 /// A clip of stepping, with its stride. The clip may step on the spot or travel, and may face any way.
@@ -25,7 +25,7 @@ pub struct Gait {
     facing: Quat,
     /// How far the body moves over the clip, which is taken out again.
     travel: Vec3,
-    /// The share of the clip at which the first foot strikes. Phases count from there, so that two gaits agree.
+    /// The fraction of the clip at which the first foot strikes. Phases count from there, so that two gaits agree.
     start: f32,
     pub(super) contacts: [Contact; 2],
 }
@@ -79,8 +79,8 @@ impl Gait {
         let velocity =
             |foot: usize, sample: usize| (paths[foot][sample + 1] - paths[foot][sample]).with_y(0.0) * SAMPLES as f32;
         let sweeps = paths.each_ref().map(|path| path.iter().copied().collect::<Bounds>());
-        let is_down = |foot: usize, sample: usize, share: f32| {
-            paths[foot][sample].y <= sweeps[foot].min.y + share * sweeps[foot].size().y
+        let is_down = |foot: usize, sample: usize, fraction: f32| {
+            paths[foot][sample].y <= sweeps[foot].min.y + fraction * sweeps[foot].size().y
         };
 
         let low = (0..2).flat_map(|foot| {
@@ -100,7 +100,7 @@ impl Gait {
             };
             let run_from = |start: usize| (start..start + SAMPLES).take_while(|&sample| is_planted(sample)).count();
             let start = (0..SAMPLES).max_by_key(|&start| run_from(start)).unwrap_or(0);
-            Contact { strike: start as f32 / SAMPLES as f32, share: run_from(start) as f32 / SAMPLES as f32 }
+            Contact { strike: start as f32 / SAMPLES as f32, duty_factor: run_from(start) as f32 / SAMPLES as f32 }
         };
         let mut contacts = [contact(0), contact(1)];
         let start = contacts[0].strike;
@@ -126,7 +126,7 @@ impl Gait {
     }
 
     /// The clip as it is walked: on the spot, facing +Z, and starting as the first foot strikes. Two such clips are in
-    /// phase when each is at the same share of its duration.
+    /// phase when each is at the same fraction of its duration.
     pub fn on_the_spot(&self, skeleton: &Skeleton) -> Result<Clip, CurveError> {
         let keys = ((self.clip.duration * 60.0) as usize).clamp(30, 600);
         let times: Vec<f32> = (0..=keys).map(|key| self.clip.duration * key as f32 / keys as f32).collect();
@@ -146,10 +146,10 @@ impl Gait {
 
     /// The pose at a phase, on the spot, facing the way that the clip does.
     pub(super) fn pose(&self, skeleton: &Skeleton, phase: f32) -> Pose {
-        let (mut pose, share) = (skeleton.rest_pose(), (phase + self.start).rem_euclid(1.0));
-        self.clip.sample(share * self.clip.duration, &mut pose);
+        let (mut pose, fraction) = (skeleton.rest_pose(), (phase + self.start).rem_euclid(1.0));
+        self.clip.sample(fraction * self.clip.duration, &mut pose);
         let roots = pose.joints.iter_mut().zip(skeleton.joints()).filter(|(_, joint)| joint.parent.is_none());
-        roots.for_each(|(root, _)| root.translation -= self.travel * share);
+        roots.for_each(|(root, _)| root.translation -= self.travel * fraction);
         pose
     }
 }

@@ -8,8 +8,17 @@ use crate::anim::{Clip, Gait, Pose, Skeleton, TimeRange};
 use crate::curve::smoothstep;
 use crate::math::{self, Transform};
 
-/// In seconds.
+/// Seconds by which the blend and the hips trail what they follow, so that setting off does not jerk the limbs.
 const BLEND_LAG: f32 = 0.08;
+/// In strides: the circle that the feet go round in a turn on the spot.
+const TURNING_RADIUS: f32 = 0.12;
+/// While the blend still trails, the cycle runs at most this much ahead of it.
+const FASTEST_CADENCE: f32 = 1.5;
+/// In strides: how far a leg may be bent from the clip to hold its foot.
+const LONGEST_SLIP: f32 = 0.2;
+/// As fractions of a leg: how far it stretches before the hips come down, and how far they may.
+const STRAIGHTEST_LEG: f32 = 0.995;
+const DEEPEST_CROUCH: f32 = 0.07;
 
 /// Where a walking figure is, and where it is in its cycle.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -35,7 +44,7 @@ impl Footing {
         Self { root, ..Self::default() }
     }
 
-    /// A share `t` of the way to a footing one short step later.
+    /// A fraction `t` of the way to a footing one short step later.
     pub fn interpolate(&self, next: &Self, t: f32) -> Self {
         Self {
             root: self.root.interpolate(next.root, t),
@@ -66,7 +75,7 @@ pub struct Locomotion {
     pub match_stride: bool,
 }
 
-/// The shares of the clips at one speed.
+/// The weights of the clips at one speed.
 struct Mix {
     moving: f32,
     running: f32,
@@ -82,8 +91,9 @@ impl Locomotion {
     fn mix(&self, speed: f32) -> Mix {
         let Some(walk) = &self.walk else { return Mix { moving: 0.0, running: 0.0, stride: 0.0 } };
         // Below a walk, steps get both shorter and slower, down to half the walk's cadence.
-        let share = if self.match_stride { speed / walk.speed() } else { 4.0 * speed / walk.speed() }.clamp(0.0, 1.0);
-        let moving = share * (2.0 - share);
+        let fraction =
+            if self.match_stride { speed / walk.speed() } else { 4.0 * speed / walk.speed() }.clamp(0.0, 1.0);
+        let moving = fraction * (2.0 - fraction);
         let run = self.run.as_ref().filter(|run| run.speed() > 1.3 * walk.speed());
         let running = run.map_or(0.0, |run| smoothstep(1.25 * walk.speed(), run.speed(), speed));
         let stride = walk.stride() + run.map_or(0.0, |run| (run.stride() - walk.stride()) * running);
@@ -95,52 +105,71 @@ impl Locomotion {
             (self.walk.as_ref()?.contacts[foot], self.run.as_ref().or(self.walk.as_ref())?.contacts[foot]);
         Some(Contact {
             strike: walk.strike + (run.strike - walk.strike) * running,
-            share: walk.share + (run.share - walk.share) * running,
+            duty_factor: walk.duty_factor + (run.duty_factor - walk.duty_factor) * running,
         })
     }
 
     /// Moves the figure to `root` over `seconds`, which should be a small part of a step. `time` drives the idle clip.
     pub fn advance(&self, from: &Footing, root: Transform, seconds: f32, time: f64) -> Footing {
-        // Turning on the spot takes steps too: the feet go round a circle.
-        let turned = math::angle_between(from.root.rotation, root.rotation)
-            * self.walk.as_ref().map_or(0.0, |walk| 0.12 * walk.stride());
-        let distance = from.root.translation.distance(root.translation).max(turned);
-        // The blend trails the true speed by a moment, so that setting off does not jerk the limbs.
+        let distance = self.distance_stepped(from.root, root);
         let speed = from.speed + (distance - from.speed * seconds) / (BLEND_LAG + seconds);
-        let mix = self.mix(speed);
-        let cycles = match &self.walk {
-            Some(walk) if !self.match_stride => seconds * walk.speed() / walk.stride(),
-            _ if mix.stride > 0.0 && speed > 0.0 => distance.min(1.5 * speed * seconds) / mix.stride,
-            _ => 0.0,
-        };
+        let cycles = self.cycles(distance, speed, seconds);
         let mut footing = Footing { root, speed, phase: from.phase + f64::from(cycles), ..*from };
         let joints = self.skeleton.model_transforms(&self.clip_pose(&footing, time));
+        self.lock_feet(&mut footing, &joints, cycles);
+        footing.crouch += (self.crouch_needed(&footing, &joints) - footing.crouch) * seconds / (BLEND_LAG + seconds);
+        footing
+    }
+
+    fn walk_stride(&self) -> f32 {
+        self.walk.as_ref().map_or(0.0, Gait::stride)
+    }
+
+    /// Turning on the spot takes steps too: the feet go round a circle.
+    fn distance_stepped(&self, from: Transform, to: Transform) -> f32 {
+        let turned = math::angle_between(from.rotation, to.rotation) * (TURNING_RADIUS * self.walk_stride());
+        from.translation.distance(to.translation).max(turned)
+    }
+
+    /// How far the phase advances: by distance over stride, or else by the clock.
+    fn cycles(&self, distance: f32, speed: f32, seconds: f32) -> f32 {
+        let stride = self.mix(speed).stride;
+        match &self.walk {
+            Some(walk) if !self.match_stride => seconds * walk.speed() / walk.stride(),
+            _ if stride > 0.0 && speed > 0.0 => distance.min(FASTEST_CADENCE * speed * seconds) / stride,
+            _ => 0.0,
+        }
+    }
+
+    /// Foot locking: a foot in its stance is held where it struck, and in its swing returns to the clip by the time
+    /// that it lands.
+    fn lock_feet(&self, footing: &mut Footing, joints: &[Transform], cycles: f32) {
+        let (root, running) = (footing.root, self.mix(footing.speed).running);
+        let longest_slip = if self.match_stride { LONGEST_SLIP * self.walk_stride() } else { 0.0 };
         for (foot, joint) in self.feet.into_iter().flatten().enumerate() {
-            let (Some(contact), Some(joint)) = (self.contact(foot, mix.running), joints.get(joint)) else { continue };
+            let (Some(contact), Some(joint)) = (self.contact(foot, running), joints.get(joint)) else { continue };
             let since_strike = (footing.phase - f64::from(contact.strike)).rem_euclid(1.0) as f32;
-            if since_strike <= contact.share {
+            if since_strike <= contact.duty_factor {
                 let anchor =
-                    *footing.anchors[foot].get_or_insert(root.transform_point(joint.translation + from.slips[foot]));
+                    *footing.anchors[foot].get_or_insert(root.transform_point(joint.translation + footing.slips[foot]));
                 let slip = root.rotation.conjugate() * (anchor - root.translation) - joint.translation;
-                // A leg can make up for only so much.
-                let most = if self.match_stride { 0.2 * self.walk.as_ref().map_or(0.0, Gait::stride) } else { 0.0 };
-                footing.slips[foot] = slip.xz().clamp_length_max(most).extend(0.0).xzy();
+                footing.slips[foot] = slip.xz().clamp_length_max(longest_slip).extend(0.0).xzy();
             } else {
-                // In the air, the foot returns to the clip by the time that it lands.
                 footing.anchors[foot] = None;
                 footing.slips[foot] *= (1.0 - since_strike) / (1.0 - since_strike + cycles).max(f32::MIN_POSITIVE);
             }
         }
-        // The hips come down as far as a leg would otherwise fall short.
+    }
+
+    /// The hips come down as far as a leg would otherwise fall short.
+    fn crouch_needed(&self, footing: &Footing, joints: &[Transform]) -> f32 {
         let shortfall = |leg: TwoBone| {
             let [hip, knee, ankle] = [leg.root, leg.middle, leg.end].map(|joint| joints[joint].translation);
-            let length = (0.995 * (hip.distance(knee) + knee.distance(ankle))).max(hip.distance(ankle));
+            let length = (STRAIGHTEST_LEG * (hip.distance(knee) + knee.distance(ankle))).max(hip.distance(ankle));
             let height = (length * length - (leg.target - hip).xz().length_squared()).max(0.0).sqrt();
-            (hip.y - leg.target.y - height).min(0.07 * length)
+            (hip.y - leg.target.y - height).min(DEEPEST_CROUCH * length)
         };
-        let needed = self.legs(&footing, &joints).map(shortfall).fold(0.0, f32::max);
-        footing.crouch += (needed - footing.crouch) * seconds / (BLEND_LAG + seconds);
-        footing
+        self.legs(footing, joints).map(shortfall).fold(0.0, f32::max)
     }
 
     /// Each leg, aimed at where its foot should be.

@@ -87,11 +87,11 @@ impl PathWalk {
 
     /// How far along the path the figure is at `time`.
     pub fn distance(&self, time: f32) -> f32 {
-        let (share, knots) = (self.ease.distance(time / self.duration), self.path.spline().knots());
+        let (fraction, knots) = (self.ease.distance(time / self.duration), self.path.spline().knots());
         if self.settings.by_arc_length {
-            return share * self.path.length();
+            return fraction * self.path.length();
         }
-        self.path.distance_at(knots[0] + share * (knots[knots.len() - 1] - knots[0]))
+        self.path.distance_at(knots[0] + fraction * (knots[knots.len() - 1] - knots[0]))
     }
 
     /// The point that the figure faces from a distance along the path: the mean of some points ahead. Past the end the
@@ -109,8 +109,8 @@ impl PathWalk {
         let position = self.path.position(distance);
         let ahead = (self.center_of_interest(distance) - position).with_y(0.0);
         let facing = if ahead.length() > 1e-4 { Quat::from_rotation_y(ahead.x.atan2(ahead.z)) } else { last };
-        let share = if time > 0.0 { (8.0 / RATE / math::angle_between(last, facing)).min(1.0) } else { 1.0 };
-        Transform::new(position, math::slerp(last, facing, share))
+        let fraction = if time > 0.0 { (8.0 / RATE / math::angle_between(last, facing)).min(1.0) } else { 1.0 };
+        Transform::new(position, math::slerp(last, facing, fraction))
     }
 
     /// The figure at `time`, for [`Locomotion::pose`]. It stands at the ends outside the walk.

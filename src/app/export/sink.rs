@@ -16,7 +16,7 @@ use crate::stage::WrongCall;
 
 /// GIF counts hundredths of a second, and viewers slow down any frame shorter than two.
 const FASTEST_GIF: f64 = 50.0;
-const GIF_LESSON_BYTES: usize = 200_000;
+const GIF_TRAINING_BYTES: usize = 200_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FilmFormat {
@@ -135,10 +135,10 @@ fn gif_frame(image: &RgbaImage, last: &[u8]) -> gif::Frame<'static> {
     };
     let changed: Vec<u8> = changes().flatten().flatten().copied().collect();
     // The quantiser learns, so it needs some thousands of pixels even if few have changed.
-    let lessons = changed.repeat(GIF_LESSON_BYTES.div_ceil(changed.len().max(1)));
-    let stride = (lessons.len() / GIF_LESSON_BYTES).clamp(1, 10) as i32;
+    let training = changed.repeat(GIF_TRAINING_BYTES.div_ceil(changed.len().max(1)));
+    let stride = (training.len() / GIF_TRAINING_BYTES).clamp(1, 10) as i32;
     let colors =
-        color_quant::NeuQuant::new(stride, TRANSPARENT.into(), if lessons.is_empty() { &[0; 4] } else { &lessons });
+        color_quant::NeuQuant::new(stride, TRANSPARENT.into(), if training.is_empty() { &[0; 4] } else { &training });
     let indices: Vec<u8> =
         changes().map(|pixel| pixel.map_or(TRANSPARENT, |pixel| colors.index_of(pixel) as u8)).collect();
     let (width, height) = (image.width() as u16, image.height() as u16);

@@ -51,7 +51,7 @@ impl Loader {
 
     /// A progress bar, once the wait is long enough to notice.
     pub fn bar(&self) -> Option<egui::ProgressBar> {
-        let (share, doing) = match self.progress.step() {
+        let (fraction, doing) = match self.progress.step() {
             ReadStep::Reading => (0.1, "reading"),
             ReadStep::Parsing => (0.3, "parsing"),
             ReadStep::Building => (0.6, "building meshes and textures"),
@@ -59,6 +59,6 @@ impl Loader {
         };
         let waited = self.started.elapsed().as_secs_f32();
         (waited > 0.25)
-            .then(|| egui::ProgressBar::new(share).text(format!("{}: {doing} ({waited:.0} s)", self.target.name())))
+            .then(|| egui::ProgressBar::new(fraction).text(format!("{}: {doing} ({waited:.0} s)", self.target.name())))
     }
 }

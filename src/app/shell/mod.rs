@@ -115,8 +115,8 @@ impl Shell {
     pub fn quality(&self) -> Quality {
         let options =
             self.player.as_ref().map(|player| &player.options).or(self.loader.as_ref().map(|loader| &loader.options));
-        let frugal = self.gpu.as_ref().is_some_and(Gpu::is_software);
-        self.quality.or(options.map(|options| options.render_quality(frugal))).unwrap_or(Quality::LOW)
+        let is_software = self.gpu.as_ref().is_some_and(Gpu::is_software);
+        self.quality.or(options.map(|options| options.render_quality(is_software))).unwrap_or(Quality::LOW)
     }
 
     /// Whether the next frame differs from this one without any input.
@@ -187,7 +187,7 @@ impl Shell {
             }
             player.scene.figure(ui, player.timer.total());
         }
-        self.view.set_frugal(!self.quality().detailed);
+        self.view.set_low_quality(!self.quality().detailed);
         self.view.show(ui, self.player.as_mut(), &self.keyboard, self.export.is_running());
         self.messages.show(ui.ctx(), room, self.loader.as_ref());
         self.export.show_progress(ui.ctx());

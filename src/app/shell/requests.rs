@@ -147,8 +147,14 @@ impl Shell {
         self.player.take_if(|_| self.quit);
     }
 
+    /// Keeps unsaved work, once, when there is no more asking.
+    pub fn close(&mut self) {
+        self.keep_unsaved_work();
+        self.player = None;
+    }
+
     /// Writes recovery copies, and says whether the player may go. If that fails it may not, until the user insists.
-    pub fn keep_unsaved_work(&mut self) -> bool {
+    fn keep_unsaved_work(&mut self) -> bool {
         for unsaved in self.player.iter().flat_map(Player::unsaved) {
             match saving::keep_recovery_copy(&unsaved) {
                 Ok(path) => {

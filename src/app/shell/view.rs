@@ -61,8 +61,8 @@ impl View {
     }
 
     /// The preview is small, so it always does with the lighter meshes.
-    pub fn set_frugal(&mut self, frugal: bool) {
-        (self.frame.frugal, self.preview.frugal) = (frugal, true);
+    pub fn set_low_quality(&mut self, low_quality: bool) {
+        (self.frame.frugal, self.preview.frugal) = (low_quality, true);
     }
 
     pub fn frames(&self) -> impl Iterator<Item = (&Frame, Rect)> {

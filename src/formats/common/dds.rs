@@ -2,7 +2,7 @@
 
 use image::RgbaImage;
 
-use super::{Fault, textures};
+use super::{Fault, limits};
 
 const HAS_ALPHA: u32 = 0x1;
 const FOUR_CC: u32 = 0x4;
@@ -31,7 +31,7 @@ pub(crate) fn decode_uncompressed(bytes: &[u8], room: usize) -> Option<Result<Rg
     } else {
         return None;
     };
-    Some(textures::check_size(width, height, room).and_then(|()| {
+    Some(limits::check_texture(width, height, room).and_then(|()| {
         let stride = (bits / 8) as usize;
         let data = bytes.get(start..).filter(|_| (1..=4).contains(&stride));
         let data = data.and_then(|data| data.get(..width as usize * height as usize * stride));

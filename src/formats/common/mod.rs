@@ -17,8 +17,8 @@ pub mod xml;
 
 pub use error::Error;
 pub(crate) use error::Fault;
-#[cfg(feature = "app")]
-pub(crate) use files::PendingFile;
 pub(crate) use files::read_file;
 pub use files::write_atomically;
+#[cfg(feature = "app")]
+pub(crate) use files::{PendingFile, abandon_unfinished};
 pub use progress::{Progress, ReadStep};

@@ -55,20 +55,12 @@ fn decode_with_image(bytes: &[u8], format: ImageFormat, room: usize) -> Result<R
         _ => error.to_string().into(),
     };
     let (width, height) = reader().into_dimensions().map_err(explain)?;
-    check_size(width, height, room)?;
+    limits::check_texture(width, height, room)?;
     let mut reader = reader();
     let mut allowance = image::Limits::default();
     allowance.max_alloc = Some(limits::TEXTURE_BYTES as u64);
     reader.limits(allowance);
     Ok(reader.decode().map_err(explain)?.into_rgba8())
-}
-
-pub(crate) fn check_size(width: u32, height: u32, room: usize) -> Result<(), Fault> {
-    limits::check(width.max(height) as usize, limits::TEXTURE_SIDE as usize, "pixels a side")?;
-    if width as usize * height as usize * 4 > room {
-        return Err(format!("the model's textures are past the limit of {} MiB", limits::TEXTURE_BYTES >> 20).into());
-    }
-    Ok(())
 }
 
 /// The alpha mode for formats that do not state one: blend by the material's opacity, else cut out by the picture's.

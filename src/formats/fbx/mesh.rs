@@ -102,11 +102,13 @@ fn skin(deformer: &ufbx::SkinDeformer, joints: &[usize], polygons: &mut Polygons
         skin.joints.push(joints[bone.element.typed_id as usize]);
         skin.inverse_binds.push(affine(&cluster.geometry_to_bone));
     }
-    let dual_share = || deformer.vertices.iter().map(|vertex| vertex.dq_weight);
-    if dual_share().sum::<f64>() > 0.5 * deformer.vertices.len() as f64 {
+    let dual_weight = || deformer.vertices.iter().map(|vertex| vertex.dq_weight);
+    if dual_weight().sum::<f64>() > 0.5 * deformer.vertices.len() as f64 {
         skin.skinning = Skinning::Dual;
     }
-    if dual_share().any(|share| (share > 0.5) != (skin.skinning == Skinning::Dual) || (0.01..0.99).contains(&share)) {
+    if dual_weight()
+        .any(|fraction| (fraction > 0.5) != (skin.skinning == Skinning::Dual) || (0.01..0.99).contains(&fraction))
+    {
         source.warn(format!(
             "a skin mixes linear and dual-quaternion skinning; {} is used throughout",
             skin.skinning.name()

@@ -7,12 +7,11 @@ use anyhow::Result;
 use glam::{Affine3A, DVec3, Vec3};
 use presets::{Build, Preset, Setup};
 
-use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{Bounds, Transform};
 use crate::physics::{BodyState, Moment, Pull, StateHistory};
 use crate::render::{Frame, Look, Pen};
-use crate::stage::{Context, Opening, Sample, Scene, floor};
+use crate::stage::{Clock, Context, Opening, Sample, Scene, floor};
 use crate::ui::widgets::{SKY_BLUE, YELLOW};
 
 const RATE: u32 = 120;
@@ -106,17 +105,8 @@ impl Scene for Chain {
          The step is fixed and its states are kept: scrub back, and it carries on from there. Press Space, and drag a body."
     }
 
-    fn range(&self) -> TimeRange {
-        let known = self.history.range();
-        TimeRange { end: known.end.max(MEMORY.into()), ..known }
-    }
-
-    fn export_range(&self) -> TimeRange {
-        TimeRange { start: 0.0, end: MEMORY.into() }
-    }
-
-    fn loops(&self) -> bool {
-        false
+    fn clock(&self) -> Clock {
+        Clock::Simulation { known: self.history.range(), memory: MEMORY }
     }
 
     fn home(&self) -> CameraRig {

@@ -6,7 +6,7 @@ use super::presets::Preset;
 use super::{Chain, MOST_LINKS, State, start};
 use crate::controls::Action;
 use crate::physics::Integrator;
-use crate::stage::{Context, Request, Scene};
+use crate::stage::{Context, Scene};
 use crate::ui::plot::{self, Chart, Series};
 use crate::ui::widgets::{self, ORANGE, SKY_BLUE};
 
@@ -19,12 +19,7 @@ impl Chain {
             widgets::checkbox(ui, &mut build.heavy_end, "Last link 100 times as heavy");
         }
         let restart = ui.horizontal(|ui| {
-            if widgets::toggle_button(ui, self.picking, "Drag a body")
-                .on_hover_text(Action::CycleMode.key_hint())
-                .clicked()
-            {
-                context.requests.push(Request::Act(Action::CycleMode));
-            }
+            context.toggle(ui, self.picking, "Drag a body", Action::CycleMode);
             ui.button("Restart").clicked()
         });
         let rebuild = build != self.build;

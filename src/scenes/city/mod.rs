@@ -19,7 +19,7 @@ use crate::formats;
 use crate::math::{Bounds, Transform};
 use crate::render::{Camera, Environment, Frame, Light, Look, Pen, Sky};
 use crate::stage::actor::{Actor, Anchor};
-use crate::stage::{Context, Opening, Sample, Scene, Setting, assets};
+use crate::stage::{Clock, Context, Opening, Sample, Scene, Setting, assets};
 use crate::ui::widgets::{SKY_BLUE, YELLOW};
 
 pub const SETTINGS: &[Setting] = &[
@@ -160,8 +160,8 @@ impl Scene for City {
          banks into turns and lands level."
     }
 
-    fn range(&self) -> TimeRange {
-        TimeRange { start: 0.0, end: self.traffic.period() }
+    fn clock(&self) -> Clock {
+        Clock::Loop(TimeRange { start: 0.0, end: self.traffic.period() })
     }
 
     fn export_range(&self) -> TimeRange {

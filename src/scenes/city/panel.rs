@@ -29,9 +29,9 @@ impl City {
         self.view.car %= self.traffic.count;
         if settings != self.settings {
             // The cars stay about where they are.
-            let share = context.timer.total() / self.traffic.period();
+            let fraction = context.timer.total() / self.traffic.period();
             self.replan(settings);
-            context.timer.seek(share * self.traffic.period());
+            context.timer.seek(fraction * self.traffic.period());
         }
 
         widgets::heading(ui, "Route");

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use glam::{Affine3A, Mat4, Vec3};
+use glam::Vec3;
 
 use crate::anim::crowd::{BakedClips, PaletteEntry, Playback};
 use crate::anim::{Clip, Skeleton};
-use crate::model::{Influence, Material, Mesh, Part, Skin, detail};
+use crate::math::matrix_rows;
+use crate::model::merge::{self, OneSkin};
+use crate::model::{Material, Part, Skin, detail};
 use crate::stage::figure::Figure;
 
 pub const LEVELS: usize = 5;
@@ -50,33 +52,7 @@ impl Cast {
             Some(Pace { clip: clips.len() as u32 - 1, stride: gait.stride(), speed: gait.speed() })
         });
 
-        let mut skin = Skin::default();
-        let mut skin_starts = vec![None; model.skins.len()];
-        let mut parts = Vec::new();
-        for part in &model.parts {
-            let mut add = |joints: &[usize], inverse_binds: &[Affine3A]| {
-                skin.joints.extend(joints);
-                skin.inverse_binds.extend(inverse_binds);
-                (skin.joints.len() - joints.len()) as u32
-            };
-            // A rigid part is a skin of one joint.
-            let start = match part.skin {
-                Some(own) => *skin_starts[own]
-                    .get_or_insert_with(|| add(&model.skins[own].joints, &model.skins[own].inverse_binds)),
-                None => add(&[part.node], &[Affine3A::IDENTITY]),
-            };
-            let influences = |vertex: usize| {
-                let rigid = part.skin.is_none().then_some(Influence { joint: 0, weight: 1.0 });
-                part.mesh
-                    .influences_of(vertex)
-                    .filter(|_| part.skin.is_some())
-                    .chain(rigid)
-                    .map(move |own| Influence { joint: start + own.joint, ..own })
-            };
-            let mut mesh = Mesh::clone(&part.mesh);
-            mesh.set_influences((0..mesh.positions.len()).map(influences));
-            parts.push(Part::new(0, Arc::new(mesh), part.material.clone()));
-        }
+        let OneSkin { skin, parts } = OneSkin::of(model);
         let baked = BakedClips::new(&model.skeleton, &clips, &skin.joints, &skin.inverse_binds)?;
         Ok(Self { baked, levels: levels(&parts), clips, standing, walk, run, skeleton: model.skeleton.clone(), skin })
     }
@@ -86,7 +62,7 @@ impl Cast {
         for (playback, palette) in playbacks.iter().zip(palettes.chunks_mut(self.baked.palette_len().max(1))) {
             let matrices = self.skeleton.model_matrices(&playback.pose(&self.skeleton, &self.clips));
             for (entry, matrix) in palette.iter_mut().zip(self.skin.palette(&matrices)) {
-                entry.copy_from_slice(&Mat4::from(matrix).transpose().to_cols_array_2d()[..3]);
+                *entry = matrix_rows(matrix);
             }
         }
     }
@@ -95,11 +71,11 @@ impl Cast {
 fn levels(parts: &[Part]) -> [Vec<Part>; LEVELS] {
     let total: usize = parts.iter().map(|part| part.mesh.triangle_count()).sum();
     let (flat, plain) =
-        (detail::flattened(parts), Arc::new(Material { double_sided: true, ..Material::plain(Vec3::ONE, 0.7) }));
+        (merge::flattened(parts), Arc::new(Material { double_sided: true, ..Material::plain(Vec3::ONE, 0.7) }));
     std::array::from_fn(|level| {
         let thinned = |part: &Part| {
-            let share = (part.mesh.triangle_count() * TRIANGLES[level] / total.max(1)).max(80);
-            Part { mesh: Arc::new(detail::simplified(&part.mesh, share)), ..part.clone() }
+            let triangles = (part.mesh.triangle_count() * TRIANGLES[level] / total.max(1)).max(80);
+            Part { mesh: Arc::new(detail::simplified(&part.mesh, triangles)), ..part.clone() }
         };
         let mut level = if level < 2 {
             parts.iter().map(thinned).collect()

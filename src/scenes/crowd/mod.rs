@@ -21,7 +21,7 @@ use crate::model::Skinning;
 use crate::render::{BatchKey, Frame, Instance};
 use crate::stage::figure::Figure;
 use crate::stage::options::MOST_MEMBERS;
-use crate::stage::{Context, Opening, Sample, Scene};
+use crate::stage::{Clock, Context, Opening, Sample, Scene};
 use crate::ui::widgets;
 
 /// The least height on screen, in points, for each level of detail but the last.
@@ -113,18 +113,18 @@ impl Crowd {
         }
     }
 
-    /// Samples straight into the frame's palette buffer, a share for each thread.
+    /// Samples straight into the frame's palette buffer, a chunk for each thread.
     fn sample_palettes(&mut self, frame: &mut Frame) {
         let (first, length) = (frame.deformations.len(), self.cast.baked.palette_len());
         frame.deformations.resize(first + 3 * length * self.playbacks.len(), Vec4::ZERO);
         let palettes: &mut [PaletteEntry] = bytemuck::cast_slice_mut(&mut frame.deformations[first..]);
-        let share = self.playbacks.len().div_ceil(self.samplers.len()).next_multiple_of(16).max(16);
-        let shares = self
+        let chunk = self.playbacks.len().div_ceil(self.samplers.len()).next_multiple_of(16).max(16);
+        let chunks = self
             .playbacks
-            .par_chunks(share)
-            .zip(palettes.par_chunks_mut((share * length).max(1)))
+            .par_chunks(chunk)
+            .zip(palettes.par_chunks_mut((chunk * length).max(1)))
             .zip(&mut self.samplers);
-        shares.for_each(|((playbacks, palettes), sampler)| {
+        chunks.for_each(|((playbacks, palettes), sampler)| {
             if self.simd {
                 sampler.sample_many(&self.cast.baked, playbacks, palettes)
             } else {
@@ -140,8 +140,8 @@ impl Scene for Crowd {
          different figure. Those out of view are skipped, far ones get lighter meshes, and each mesh is one draw call."
     }
 
-    fn range(&self) -> TimeRange {
-        TimeRange { start: 0.0, end: members::LOOP }
+    fn clock(&self) -> Clock {
+        Clock::Loop(TimeRange { start: 0.0, end: members::LOOP })
     }
 
     fn home(&self) -> CameraRig {

@@ -7,7 +7,7 @@ use glam::{Quat, Vec3};
 use crate::anim::ik::{Ccd, Chain, Fabrik, LookAt, Solution, TwoBone};
 use crate::anim::{Footing, Pose, Skeleton};
 use crate::curve::smoothstep;
-use crate::math::{self, Transform};
+use crate::math::{self, Spring, Transform};
 use crate::stage::figure::Figure;
 
 /// Where the target goes, in turn: some within reach of the last, and some a walk away.
@@ -33,6 +33,28 @@ const ACCELERATION: f32 = 1.8;
 const TURN_SPEED: f32 = 2.4;
 /// Each joint of the chain follows the solver as a critically damped spring of this many radians a second.
 const ARM_FREQUENCY: f32 = 11.0;
+/// The gaze closes on the target at this rate, per second.
+const GAZE_RATE: f32 = 9.0;
+/// IK fades in from the first of each pair to the second: the target's distance, and its bearing in radians.
+const IK_DISTANCES: [f32; 2] = [1.25, 0.85];
+const IK_BEARINGS: [f32; 2] = [2.3, 1.5];
+/// How far from its place the figure may be when it sets off, and when it stops. The gap keeps it from dithering.
+const START_SLACK: f32 = 0.07;
+const STOP_SLACK: f32 = 0.03;
+/// Radians of bearing allowed for each metre of slack, and the distance within which the bearing means nothing.
+const BEARING_SLACK: f32 = 3.0;
+const OVERHEAD: f32 = 0.15;
+/// The figure lets the target go this far along its way before following.
+const HEAD_START: f32 = 0.6;
+/// How fast the idle clip's clock starts and stops, per second.
+const IDLE_FADE: f32 = 2.0;
+/// Walking fades in as the bearing falls from the first to the second.
+const WALK_BEARINGS: [f32; 2] = [1.6, 0.4];
+/// v² = 2 a d would stop just in time; a smaller factor leaves a margin.
+const BRAKING: f32 = 1.4;
+/// The turn rate for each radian of bearing, and how fast that may change.
+const TURN_GAIN: f32 = 3.5;
+const TURN_ACCELERATION: f32 = 7.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Solver {
@@ -52,11 +74,10 @@ pub struct Reacher {
     head: Option<usize>,
 }
 
-/// How far a joint is turned from the clips' pose, as the log of that turn, and how fast that changes.
+/// How far a joint is turned from the clips' pose, as the log of that turn.
 #[derive(Clone, Copy, Debug, Default)]
 struct Bend {
-    turn: Vec3,
-    rate: Vec3,
+    turn: Spring,
     /// What it is heading for. This trails the solver, so that a jump there does not even jolt the hand.
     aim: Vec3,
 }
@@ -85,7 +106,11 @@ pub struct State {
 
 impl State {
     pub fn interpolate(&self, next: &Self, t: f32) -> Self {
-        let bends = self.bends.iter().zip(&next.bends).map(|(a, b)| Bend { turn: a.turn.lerp(b.turn, t), ..*a });
+        let bends = self
+            .bends
+            .iter()
+            .zip(&next.bends)
+            .map(|(a, b)| Bend { turn: Spring { value: a.turn.value.lerp(b.turn.value, t), ..a.turn }, ..*a });
         Self {
             footing: self.footing.interpolate(&next.footing, t),
             target: self.target.lerp(next.target, t),
@@ -163,7 +188,7 @@ impl Reacher {
 
     pub fn pose(&self, state: &State) -> Pose {
         let (skeleton, mut pose) = (&self.figure.model.skeleton, self.reference_pose(state));
-        pose.joints.iter_mut().zip(&state.bends).for_each(|(joint, bend)| joint.rotation *= math::exp(bend.turn));
+        pose.joints.iter_mut().zip(&state.bends).for_each(|(joint, bend)| joint.rotation *= math::exp(bend.turn.value));
         // A head that is part of the chain, as a fox's may be, is already taken.
         if let Some(joint) =
             self.head.filter(|&head| self.looks && skeleton.ancestry(self.chain.effector).all(|own| own != head))
@@ -197,64 +222,76 @@ impl Reacher {
     /// `placed` is where the user holds the target, if they do.
     pub fn step(&self, state: &mut State, seconds: f32, placed: Option<Vec3>) {
         move_target(state, seconds, placed);
-        state.gaze = state.gaze.lerp(state.target, 1.0 - (-9.0 * seconds).exp());
-        let (reference, target) = (self.reference_pose(state), state.local_target());
+        state.gaze = state.gaze.lerp(state.target, 1.0 - (-GAZE_RATE * seconds).exp());
+        let target = state.local_target();
         let (distance, bearing) = (target.with_y(0.0).length(), target.x.atan2(target.z));
 
         // The arm comes up only for a target that is near and in front.
-        let eagerness = smoothstep(1.25, 0.85, distance) * smoothstep(2.3, 1.5, bearing.abs());
+        let ik_weight = smoothstep(IK_DISTANCES[0], IK_DISTANCES[1], distance)
+            * smoothstep(IK_BEARINGS[0], IK_BEARINGS[1], bearing.abs());
+        let miss = self.follow_solver(state, ik_weight, seconds);
+        state.walking = should_walk(state, distance, bearing, miss > TOUCH / 2.0 || ik_weight < 1.0);
+        self.steer(state, distance, bearing, seconds);
+        self.advance_clocks(state, ik_weight, seconds);
+    }
+
+    /// Moves each joint's spring towards the solver's answer, and returns by how far that misses. The spring never
+    /// overshoots, so it stays within the limits.
+    fn follow_solver(&self, state: &mut State, ik_weight: f32, seconds: f32) -> f32 {
+        let reference = self.reference_pose(state);
         let mut solved = reference.clone();
-        let miss = if eagerness > 0.0 { self.solve(self.solver, &mut solved, target).error() } else { f32::INFINITY };
+        let miss = if ik_weight > 0.0 {
+            self.solve(self.solver, &mut solved, state.local_target()).error()
+        } else {
+            f32::INFINITY
+        };
         for ((bend, from), to) in state.bends.iter_mut().zip(&reference.joints).zip(&solved.joints) {
             let wanted =
-                eagerness * math::log(from.rotation.conjugate() * math::nearest_sign(to.rotation, from.rotation));
-            let aim = wanted.lerp(bend.aim, (-ARM_FREQUENCY * seconds).exp());
-            // The exact step of a critically damped spring. It never overshoots, so it stays within the limits.
-            let (offset, decay) = (bend.turn - aim, (-ARM_FREQUENCY * seconds).exp());
-            let change = (bend.rate + ARM_FREQUENCY * offset) * seconds;
-            *bend =
-                Bend { aim, turn: aim + (offset + change) * decay, rate: (bend.rate - ARM_FREQUENCY * change) * decay };
+                ik_weight * math::log(from.rotation.conjugate() * math::nearest_sign(to.rotation, from.rotation));
+            bend.aim = wanted.lerp(bend.aim, (-ARM_FREQUENCY * seconds).exp());
+            bend.turn.step(bend.aim, ARM_FREQUENCY, seconds);
         }
+        miss
+    }
 
-        // Walking helps only if it is the figure's place that is wrong, not the target's height.
-        let is_placed_well =
-            |slack: f32| distance < STAND_OFF + slack && (bearing.abs() < 3.0 * slack || distance < 0.15);
-        let is_out_of_reach = miss > TOUCH / 2.0 || eagerness < 1.0;
-        state.walking = if state.walking {
-            !is_placed_well(0.03)
-        } else {
-            is_out_of_reach && !is_placed_well(0.07) && state.travelled > 0.6
-        };
-        self.steer(state, distance, bearing, seconds);
-
-        let hand = self
-            .figure
-            .model
-            .skeleton
-            .model_transforms(&self.pose(state))
-            .get(self.chain.effector)
-            .map(|hand| hand.translation);
-        let touches = hand.is_some_and(|hand| hand.distance(state.local_target()) < TOUCH);
+    fn advance_clocks(&self, state: &mut State, ik_weight: f32, seconds: f32) {
+        let joints = self.figure.model.skeleton.model_transforms(&self.pose(state));
+        let touches =
+            joints.get(self.chain.effector).is_some_and(|hand| hand.translation.distance(state.local_target()) < TOUCH);
         state.touched_for = if touches { state.touched_for + seconds } else { 0.0 };
         state.stood_for = if state.walking { 0.0 } else { state.stood_for + seconds };
-        state.idle_rate += (f32::from(eagerness == 0.0) - state.idle_rate).clamp(-2.0 * seconds, 2.0 * seconds);
+        state.idle_rate +=
+            (f32::from(ik_weight == 0.0) - state.idle_rate).clamp(-IDLE_FADE * seconds, IDLE_FADE * seconds);
         state.idle_time += f64::from(state.idle_rate * seconds);
     }
 
     /// Turns towards the target, and walks no faster than lets it stop in time.
     fn steer(&self, state: &mut State, distance: f32, bearing: f32, seconds: f32) {
-        let stoppable = (1.4 * ACCELERATION * (distance - STAND_OFF).max(0.0)).sqrt();
-        let speed = self.figure.walking_speed().min(stoppable) * smoothstep(1.6, 0.4, bearing.abs());
+        let stoppable = (BRAKING * ACCELERATION * (distance - STAND_OFF).max(0.0)).sqrt();
+        let speed =
+            self.figure.walking_speed().min(stoppable) * smoothstep(WALK_BEARINGS[0], WALK_BEARINGS[1], bearing.abs());
         let (speed, turn_rate) =
-            if state.walking { (speed, (3.5 * bearing).clamp(-TURN_SPEED, TURN_SPEED)) } else { (0.0, 0.0) };
+            if state.walking { (speed, (TURN_GAIN * bearing).clamp(-TURN_SPEED, TURN_SPEED)) } else { (0.0, 0.0) };
         state.speed += (speed - state.speed).clamp(-ACCELERATION * seconds, ACCELERATION * seconds);
-        state.turn_rate += (turn_rate - state.turn_rate).clamp(-7.0 * seconds, 7.0 * seconds);
+        state.turn_rate +=
+            (turn_rate - state.turn_rate).clamp(-TURN_ACCELERATION * seconds, TURN_ACCELERATION * seconds);
         let mut root = state.footing.root;
         if state.turn_rate != 0.0 {
             root.rotation = (Quat::from_rotation_y(state.turn_rate * seconds) * root.rotation).normalize();
         }
         root.translation += root.rotation * Vec3::Z * state.speed * seconds;
         state.footing = self.figure.locomotion.advance(&state.footing, root, seconds, state.idle_time);
+    }
+}
+
+/// Walking helps only if it is the figure's place that is wrong, not the target's height.
+fn should_walk(state: &State, distance: f32, bearing: f32, is_out_of_reach: bool) -> bool {
+    let is_placed_well =
+        |slack: f32| distance < STAND_OFF + slack && (bearing.abs() < BEARING_SLACK * slack || distance < OVERHEAD);
+    if state.walking {
+        !is_placed_well(STOP_SLACK)
+    } else {
+        is_out_of_reach && !is_placed_well(START_SLACK) && state.travelled > HEAD_START
     }
 }
 
@@ -296,7 +333,9 @@ mod tests {
             if state.touched_for > TOUCH_SECONDS && state.travelled == 1.0 && touched.last() != Some(&state.place) {
                 touched.push(state.place);
             }
-            assert!(reacher.chain.links.iter().all(|link| state.bends[link.joint].turn.length() <= link.limit + 1e-5));
+            assert!(
+                reacher.chain.links.iter().all(|link| state.bends[link.joint].turn.value.length() <= link.limit + 1e-5)
+            );
         }
         assert!(
             touched.len() > 2 * PLACES.len() && touched.iter().enumerate().all(|(i, &place)| place == i % PLACES.len()),

@@ -7,15 +7,15 @@ use anyhow::Result;
 use behaviour::{Reacher, State};
 use glam::Vec3;
 
+use crate::anim::Pose;
 use crate::anim::ik::CcdStep;
-use crate::anim::{Pose, TimeRange};
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{self, Bounds, Transform};
 use crate::physics::StateHistory;
 use crate::render::{Frame, Pen};
 use crate::stage::bones::Display;
 use crate::stage::figure::Figure;
-use crate::stage::{Context, Opening, Sample, Scene, floor};
+use crate::stage::{Clock, Context, Opening, Sample, Scene, floor};
 use crate::ui::widgets::{GREEN, ORANGE, PINK, SKY_BLUE, YELLOW};
 
 const RATE: u32 = 60;
@@ -93,17 +93,8 @@ impl Scene for Reach {
          The order of the joints, the damping and the limits decide how natural it looks. Press Space, and drag the target."
     }
 
-    fn range(&self) -> TimeRange {
-        let known = self.history.range();
-        TimeRange { end: known.end.max(MEMORY.into()), ..known }
-    }
-
-    fn export_range(&self) -> TimeRange {
-        TimeRange { start: 0.0, end: MEMORY.into() }
-    }
-
-    fn loops(&self) -> bool {
-        false
+    fn clock(&self) -> Clock {
+        Clock::Simulation { known: self.history.range(), memory: MEMORY }
     }
 
     fn home(&self) -> CameraRig {

@@ -6,7 +6,7 @@ use super::Reach;
 use super::behaviour::Solver;
 use crate::anim::ik::Chain;
 use crate::controls::Action;
-use crate::stage::{Context, Request, Scene};
+use crate::stage::{Context, Scene};
 use crate::ui::plot::{self, Chart, Series};
 use crate::ui::widgets::{self, GREEN, ORANGE, SKY_BLUE};
 
@@ -24,12 +24,7 @@ fn name(solver: Solver) -> &'static str {
 impl Reach {
     pub(super) fn controls(&mut self, ui: &mut Ui, context: &mut Context) {
         ui.horizontal(|ui| {
-            if widgets::toggle_button(ui, self.picking, "Drag the target")
-                .on_hover_text(Action::CycleMode.key_hint())
-                .clicked()
-            {
-                context.requests.push(Request::Act(Action::CycleMode));
-            }
+            context.toggle(ui, self.picking, "Drag the target", Action::CycleMode);
             widgets::checkbox(ui, &mut self.reacher.looks, "Head looks at it");
         });
         widgets::heading(ui, "Solver");

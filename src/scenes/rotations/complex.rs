@@ -62,8 +62,8 @@ impl Complex {
                 }
 
                 // The triangle 0, 1, a turns and grows by b until it is the triangle 0, b, ab.
-                let ([a, b], share) = (self.0, smoothstep(0.5, 3.5, time));
-                let so_far = Vec2::from_angle(b.to_angle() * share) * b.length().powf(share);
+                let ([a, b], fraction) = (self.0, smoothstep(0.5, 3.5, time));
+                let so_far = Vec2::from_angle(b.to_angle() * fraction) * b.length().powf(fraction);
                 for (factor, color) in [(Vec2::X, ORANGE), (so_far, YELLOW)] {
                     let corners = [Vec2::ZERO, factor, product(a, factor)].map(at).to_vec();
                     let color = widgets::color32(color);

@@ -67,8 +67,8 @@ fn axis_angle_fields(ui: &mut Ui, value: &mut Vec4) -> bool {
 }
 
 /// The path of a direction while a turn is made.
-fn arc(turn: Quat, direction: Vec3, share: f32) -> impl Iterator<Item = Vec3> {
-    (0..=48).map(move |step| math::exp(math::log(turn) * share * step as f32 / 48.0) * direction)
+fn arc(turn: Quat, direction: Vec3, fraction: f32) -> impl Iterator<Item = Vec3> {
+    (0..=48).map(move |step| math::exp(math::log(turn) * fraction * step as f32 / 48.0) * direction)
 }
 
 impl Inspect {
@@ -207,8 +207,8 @@ impl Inspect {
         stages.take(self.step as usize + 1).for_each(|(product, (name, color))| arrow(product.xyz(), name, color, 4.0));
         if self.step == Step::Whole {
             globe.trace(frame, arc(q, self.vector, 1.0), Pen::new(YELLOW, 2.0));
-            let share = smoothstep(0.5, CYCLE as f32 - 1.5, time);
-            frame.dot(globe.at(math::exp(math::log(q) * share) * self.vector), Pen::new(Vec3::ONE, 11.0).on_top());
+            let fraction = smoothstep(0.5, CYCLE as f32 - 1.5, time);
+            frame.dot(globe.at(math::exp(math::log(q) * fraction) * self.vector), Pen::new(Vec3::ONE, 11.0).on_top());
         }
         self.gizmo.draw(frame, Transform::IDENTITY, Handles::Sphere(globe.radius));
     }
@@ -238,26 +238,26 @@ impl Inspect {
 
     pub fn draw_both_orders(&self, props: &Props, time: f32, frame: &mut Frame) {
         let [a, b] = [(turn(self.factors[0]), ORANGE), (turn(self.factors[1]), SKY_BLUE)];
-        let shares = [smoothstep(0.4, 2.2, time), smoothstep(2.5, 4.3, time)];
+        let fractions = [smoothstep(0.4, 2.2, time), smoothstep(2.5, 4.3, time)];
         for (globe, (name, turns)) in globe::lay_out(&frame.camera, frame.size, 2)
             .into_iter()
             .zip([("a, then b: b a", [a, b]), ("b, then a: a b", [b, a])])
         {
             globe.draw(props, frame, name, Vec3::ONE);
             let mut now = Quat::IDENTITY;
-            for ((turn, color), share) in turns.into_iter().zip(shares) {
+            for ((turn, color), fraction) in turns.into_iter().zip(fractions) {
                 // The wing tip is traced too, since a turn about the nose does not move the nose.
                 for (direction, width) in [(Vec3::Z, 4.5), (Vec3::X, 2.0)] {
                     globe.trace(
                         frame,
-                        arc(turn, now * direction, share).filter(|_| share > 0.0),
+                        arc(turn, now * direction, fraction).filter(|_| fraction > 0.0),
                         Pen::new(color, width),
                     );
                 }
-                now = math::exp(math::log(turn) * share) * now;
+                now = math::exp(math::log(turn) * fraction) * now;
             }
             globe.draw_craft(props, frame, now, Look::tinted(Vec3::splat(0.6)));
-            if shares[1] < 1.0 {
+            if fractions[1] < 1.0 {
                 globe.draw_craft(props, frame, turns[1].0 * turns[0].0, Look::ghost(GREEN * 2.0, 0.18));
             }
         }

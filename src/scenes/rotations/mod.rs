@@ -23,7 +23,7 @@ use crate::controls::{Action, CameraRig, Pointer};
 use crate::editor::{Document, Editor};
 use crate::formats::{self, TrackFile};
 use crate::render::Frame;
-use crate::stage::{Context, Opening, Options, Request, Sample, Scene, Setting, Target, Unsaved};
+use crate::stage::{Clock, Context, Opening, Options, Request, Sample, Scene, Setting, Target, Unsaved};
 use crate::ui::widgets;
 
 pub const SETTINGS: &[Setting] = &[Setting::Model, Setting::Up, Setting::Preset, Setting::Track, Setting::Samples];
@@ -115,11 +115,11 @@ impl Scene for Lab {
         }
     }
 
-    fn range(&self) -> TimeRange {
-        match self.tab {
+    fn clock(&self) -> Clock {
+        Clock::Loop(match self.tab {
             Tab::Compare => self.compare.editor.track().range(),
             _ => TimeRange { start: 0.0, end: inspect::CYCLE },
-        }
+        })
     }
 
     fn marks(&self) -> Vec<f32> {

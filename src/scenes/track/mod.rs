@@ -10,7 +10,7 @@ use anyhow::Result;
 use glam::{Affine3A, Quat, Vec3};
 pub use open::{SETTINGS, open_file, open_new, open_skull};
 
-use crate::anim::{PositionMethod, Property, RotationMethod, TimeRange};
+use crate::anim::{PositionMethod, Property, RotationMethod};
 use crate::controls::{Action, CameraMode, CameraRig, Pointer};
 use crate::curve::Ends;
 use crate::editor::{Editor, Handles};
@@ -18,7 +18,7 @@ use crate::math::{Bounds, Transform};
 use crate::model::Model;
 use crate::render::{Environment, Frame, Light, Look, Pen, Sky};
 use crate::stage::actor::Actor;
-use crate::stage::{Context, Request, Sample, Scene, Target, Unsaved, bake, floor};
+use crate::stage::{Clock, Context, Request, Sample, Scene, Target, Unsaved, bake, floor};
 use crate::ui::widgets::{self, ORANGE};
 
 const MOST_GHOSTS: usize = 40;
@@ -99,8 +99,8 @@ impl Scene for TrackScene {
          longer jerks at each key."
     }
 
-    fn range(&self) -> TimeRange {
-        self.editor.track().range()
+    fn clock(&self) -> Clock {
+        Clock::Loop(self.editor.track().range())
     }
 
     fn marks(&self) -> Vec<f32> {

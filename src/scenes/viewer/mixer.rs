@@ -5,7 +5,7 @@ use crate::controls::GameTimer;
 use crate::curve::smoothstep;
 use crate::model::Model;
 
-/// A second clip with its share.
+/// A second clip with its weight.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Layer {
     pub clip: Option<usize>,

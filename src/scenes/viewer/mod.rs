@@ -11,13 +11,12 @@ use anyhow::Result;
 use glam::{Affine3A, Vec3};
 use mixer::Mixer;
 
-use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{Bounds, Transform};
 use crate::model::{Model, PosedModel, Skinning, Topology};
 use crate::render::{Frame, Look, Pen, Style};
 use crate::stage::bones::{self, Bones, Display};
-use crate::stage::{Context, Opening, Sample, Scene, Setting, assets, floor};
+use crate::stage::{Clock, Context, Opening, Sample, Scene, Setting, assets, floor};
 use crate::ui::widgets::YELLOW;
 
 pub const SETTINGS: &[Setting] = &[Setting::Clip, Setting::Skinning, Setting::Up, Setting::GltfScene];
@@ -116,8 +115,8 @@ impl Scene for Viewer {
          quaternions keeps its volume."
     }
 
-    fn range(&self) -> TimeRange {
-        Mixer::range(&self.model, self.mixer.clip)
+    fn clock(&self) -> Clock {
+        Clock::Loop(Mixer::range(&self.model, self.mixer.clip))
     }
 
     fn marks(&self) -> Vec<f32> {
