@@ -13,7 +13,7 @@ const CLOSED: f64 = 1e-8;
 const HALVINGS: u32 = 6;
 /// The fraction of a joint's error that the classic integrator corrects in each step: Baumgarte's drift correction.
 const DRIFT_CORRECTION: f64 = 0.2;
-/// The classic integrator gains energy, and needs this much damping, per second, to stay calm.
+/// The damping, per second, that the classic integrator adds to keep a chain calm.
 const CLASSIC_DAMPING: f64 = 0.25;
 /// No body gets faster than this, in units or radians a second, so that a step that blows up stays finite.
 const FASTEST: f64 = 1e3;

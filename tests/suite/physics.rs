@@ -39,8 +39,8 @@ fn a_compound_pendulum_has_the_exact_period() {
 }
 
 #[test]
-fn undamped_its_energy_stays_put_but_grows_under_forward_euler() {
-    /// The classic integrator adds this much of its own, which would hide what forward Euler does.
+fn undamped_its_energy_stays_put_but_drifts_under_forward_euler_even_without_its_damping() {
+    /// The classic integrator adds this much of its own, which would pass for the drift of the method.
     const CLASSIC_DAMPING: f64 = 0.25;
     let energies = |integrator, damping| {
         let mut world = pendulum(FRAC_PI_2);
@@ -48,10 +48,11 @@ fn undamped_its_energy_stays_put_but_grows_under_forward_euler() {
         // As a fraction of the energy of the swing, which starts level with the pivot.
         run(&world, 60).map(|state| world.energy(&state) / (2.0 * 9.81 * 0.5)).collect::<Vec<f64>>()
     };
-    let drift = energies(Integrator::SemiImplicit, 0.0).into_iter().map(f64::abs).fold(0.0, f64::max);
-    let gain = energies(Integrator::DampedEuler, -CLASSIC_DAMPING).into_iter().fold(0.0, f64::max);
-    println!("energy drifts {:.3}%; forward Euler gains {:.1}%", 100.0 * drift, 100.0 * gain);
-    assert!(drift < 0.0015 && gain > 0.1);
+    let [drift, classic] =
+        [energies(Integrator::SemiImplicit, 0.0), energies(Integrator::DampedEuler, -CLASSIC_DAMPING)]
+            .map(|energies| energies.into_iter().map(f64::abs).fold(0.0, f64::max));
+    println!("energy drifts {:.3}%, and {:.1}% under forward Euler", 100.0 * drift, 100.0 * classic);
+    assert!(drift < 0.0015 && classic > 0.8);
 }
 
 #[test]
