@@ -83,6 +83,14 @@ fn encode_srgb(color: vec3f) -> vec3f {
     return select(curve, 12.92 * color, color < vec3f(0.0031308));
 }
 
+// The sRGB curve itself, for a colour that must come out as it went in.
+fn encode_exactly(color: vec3f) -> vec3f {
+    if TARGET_ENCODES {
+        return color;
+    }
+    return select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, 12.92 * color, color < vec3f(0.0031308));
+}
+
 // Tone-maps and encodes light, with noise of one 8-bit step that hides the bands in slow gradients.
 fn display(light: vec3f, pixel: vec2f) -> vec3f {
     if TARGET_ENCODES {

@@ -13,6 +13,8 @@ struct Fragment {
     @location(1) normal: vec3f,
     @location(2) uv: vec2f,
     @location(3) color: vec4f,
+    @location(4) second_uv: vec2f,
+    @location(5) tangent: vec4f,
 }
 
 struct Surface {
@@ -23,6 +25,8 @@ struct Surface {
     roughness: f32,
     // From 0, a hollow that mirrors nothing, to 1.
     specular_occlusion: f32,
+    // The fraction of the surrounding light that reaches it.
+    occlusion: f32,
 }
 
 fn shadow_tap(at: vec3f, offset: vec2f) -> f32 {
@@ -104,5 +108,6 @@ fn shade(surface: Surface) -> vec3f {
     let surroundings = mix(sharp, ambient_light(mirrored) + 0.25 * (key + others), roughness);
     let grazing = 1.0 - saturate(dot(normal, view));
     let fresnel = mix(specular, vec3f(1.0), grazing * grazing * grazing * grazing * grazing * (1.0 - roughness));
-    return diffuse * (key + others + ambient_light(normal)) + (specular * highlights + fresnel * surroundings) * surface.specular_occlusion;
+    return diffuse * (key + (others + ambient_light(normal)) * surface.occlusion)
+        + (specular * highlights + fresnel * surroundings * surface.occlusion) * surface.specular_occlusion;
 }

@@ -2,15 +2,17 @@
 
 override DUAL_QUATERNIONS: bool;
 
-// For each instance: one vector for each active morph (weight, target, vertices in the mesh), then three for each
+// For each instance: one vector for each active morph (weight, target, targets of the mesh), then three for each
 // joint. Those are the rows of a 3x4 matrix, or a dual quaternion's real and dual parts and a scale.
 @group(0) @binding(1) var<storage, read> deformations: array<vec4f>;
-// For each target and vertex: the offset of the position, then of the normal.
+// For each vertex and target: the offset of the position, then of the normal.
 @group(1) @binding(0) var<storage, read> morph_offsets: array<f32>;
 
 struct Point {
     position: vec3f,
     normal: vec3f,
+    // With its handedness in w.
+    tangent: vec4f,
 }
 
 fn morph_offset(at: u32) -> vec3f {
@@ -21,7 +23,7 @@ fn morph(point: Point, vertex: u32, first: u32, count: u32) -> Point {
     var morphed = point;
     for (var i = 0u; i < count; i++) {
         let entry = deformations[first + i];
-        let at = 6u * (u32(entry.y) * u32(entry.z) + vertex);
+        let at = 6u * (vertex * u32(entry.z) + u32(entry.y));
         morphed.position += entry.x * morph_offset(at);
         morphed.normal += entry.x * morph_offset(at + 3u);
     }
@@ -43,7 +45,8 @@ fn rotate(q: vec4f, v: vec3f) -> vec3f {
 fn transform(rows: mat3x4f, point: Point) -> Point {
     let cofactor = mat3x3f(cross(rows[1].xyz, rows[2].xyz), cross(rows[2].xyz, rows[0].xyz), cross(rows[0].xyz, rows[1].xyz));
     let handedness = select(1.0, -1.0, dot(cofactor[0], rows[0].xyz) < 0.0);
-    return Point(vec4f(point.position, 1.0) * rows, (point.normal * cofactor) * handedness);
+    let tangent = vec4f(vec4f(point.tangent.xyz, 0.0) * rows, point.tangent.w * handedness);
+    return Point(vec4f(point.position, 1.0) * rows, (point.normal * cofactor) * handedness, tangent);
 }
 
 // The joints of a vertex, the strongest first. With only four, the second set is unused.
@@ -98,8 +101,10 @@ fn skin_by_dual_quaternions(palette: u32, influences: Influences, point: Point) 
     let scale = blend[2].xyz;
     // t = 2 dual real*
     let translation = 2.0 * (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz));
-    let normal = point.normal * scale.yzx * scale.zxy * sign(scale.x * scale.y * scale.z);
-    return Point(rotate(real, point.position * scale) + translation, rotate(real, normal));
+    let handedness = sign(scale.x * scale.y * scale.z);
+    let normal = point.normal * scale.yzx * scale.zxy * handedness;
+    let tangent = vec4f(rotate(real, point.tangent.xyz * scale), point.tangent.w * handedness);
+    return Point(rotate(real, point.position * scale) + translation, rotate(real, normal), tangent);
 }
 
 fn skin(palette: u32, influences: Influences, point: Point) -> Point {

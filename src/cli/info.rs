@@ -27,7 +27,11 @@ pub struct Arguments {
 #[derive(Serialize)]
 struct Report<'a> {
     file: String,
+    copyright: Option<&'a str>,
+    generator: Option<&'a str>,
     meshes: usize,
+    /// Those out of sight at rest. The other counts leave them out.
+    hidden_meshes: usize,
     vertices: usize,
     triangles: usize,
     lines: usize,
@@ -42,6 +46,8 @@ struct Report<'a> {
     joints: Vec<&'a str>,
     morphs: Vec<&'a str>,
     clips: Vec<ClipReport<'a>>,
+    cameras: Vec<&'a str>,
+    lights: usize,
     scenes: &'a [String],
     warnings: &'a [String],
 }
@@ -71,15 +77,19 @@ pub fn run(Arguments { target, json, options }: Arguments) -> Result<()> {
 
 impl<'a> Report<'a> {
     fn new(file: String, model: &'a Model) -> Self {
-        let meshes = || model.parts.iter().map(|part| &part.mesh);
+        let posed = model.posed(&model.rest_pose());
+        let meshes = || posed.visible_parts().map(|part| &part.mesh);
         let faces = |topology: Topology| {
             meshes().filter(|mesh| mesh.topology == topology).map(|mesh| mesh.indices.len() / topology.corners()).sum()
         };
-        let maps = model.parts.iter().flat_map(|part| part.material.maps()).flatten();
-        let bounds = model.posed(&model.rest_pose()).exact_bounds();
+        let maps = model.parts.iter().flat_map(|part| part.material.all_maps());
+        let bounds = posed.exact_bounds();
         Self {
             file,
-            meshes: model.parts.len(),
+            copyright: model.copyright.as_deref(),
+            generator: model.generator.as_deref(),
+            meshes: meshes().count(),
+            hidden_meshes: model.parts.len() - meshes().count(),
             vertices: meshes().map(|mesh| mesh.positions.len()).sum(),
             triangles: faces(Topology::Triangles),
             lines: faces(Topology::Lines),
@@ -100,6 +110,8 @@ impl<'a> Report<'a> {
                 .iter()
                 .map(|clip| ClipReport { name: &clip.name, duration: clip.duration, channels: clip.channels.len() })
                 .collect(),
+            cameras: model.cameras.iter().map(|camera| model.skeleton.joints()[camera.node].name.as_str()).collect(),
+            lights: model.lights.len(),
             scenes: &model.scenes,
             warnings: &model.warnings,
         }
@@ -111,6 +123,9 @@ impl<'a> Report<'a> {
             if names.is_empty() { "0".into() } else { format!("{}: {}", names.len(), names.join(", ")) }
         };
         line("file", self.file.clone())?;
+        for (label, text) in [("copyright", self.copyright), ("generator", self.generator)] {
+            text.into_iter().try_for_each(|text| line(label, text.into()))?;
+        }
         let counts = [
             ("meshes", self.meshes),
             ("vertices", self.vertices),
@@ -119,8 +134,14 @@ impl<'a> Report<'a> {
             ("textures", self.textures),
             ("nodes", self.nodes),
         ];
-        let rare =
-            [("lines", self.lines), ("points", self.points), ("skins", self.skins), ("influences", self.influences)];
+        let rare = [
+            ("lines", self.lines),
+            ("points", self.points),
+            ("skins", self.skins),
+            ("influences", self.influences),
+            ("hidden", self.hidden_meshes),
+            ("lights", self.lights),
+        ];
         counts
             .into_iter()
             .chain(rare.into_iter().filter(|count| count.1 > 0))
@@ -132,6 +153,9 @@ impl<'a> Report<'a> {
         line("joints", list(&self.joints))?;
         line("morphs", list(&self.morphs))?;
         line("scenes", list(&self.scenes.iter().map(String::as_str).collect::<Vec<_>>()))?;
+        if !self.cameras.is_empty() {
+            line("cameras", list(&self.cameras))?;
+        }
         line("clips", self.clips.len().to_string())?;
         for (index, clip) in self.clips.iter().enumerate() {
             line(&format!("  {index}"), format!("{}, {:.3} s", clip.name, clip.duration))?;

@@ -130,8 +130,8 @@ fn open_player(target: &Path, options: Options) -> Result<Player> {
 /// The model that a command names: a file, or the built-in character.
 fn named_model(opening: &mut Opening, word: &Path) -> Result<Arc<Model>> {
     match scenes::target_named(word)? {
-        Target::Model(path) => Ok(Arc::new(opening.read_model(&path)?)),
-        Target::Scene("character") => opening.character(),
+        Target::Model(path) => opening.subject(&path),
+        Target::Scene("character") => opening.model_or(&crate::stage::assets::CHARACTER),
         other => Err(WrongCall(format!("{} is not a model; name a model file, or character", other.name())).into()),
     }
 }

@@ -72,6 +72,7 @@ pub fn run(Arguments { target, output, size, motion_blur, times, options }: Argu
 fn film(mut export: Export, player: &mut Player) -> Result<()> {
     static INTERRUPTED: AtomicBool = AtomicBool::new(false);
     crate::app::signals::on_next(|| INTERRUPTED.store(true, Ordering::Relaxed));
+    super::warn(export.warning.as_slice());
     let bar = ProgressBar::new(export.frames())
         .with_style(ProgressStyle::with_template("{bar:40} {pos}/{len} frames, {eta} left")?);
     loop {

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use glam::{Affine3A, Mat4, Quat, Vec2, Vec3};
 
 use super::common::source::Source;
-use super::common::textures::is_normal_map;
 use super::common::{Fault, hierarchy, limits, text};
 use super::x::{MIRROR, mirror_matrix};
 use crate::anim::{Channel, Clip, Joint, Skeleton};
@@ -78,12 +77,13 @@ fn material(words: &mut Words, source: &mut Source) -> Result<Material, Fault> {
     words.labelled_text("MaterialTypeName", "DiffuseMap:")?;
     let diffuse_map = words.labelled_text("DiffuseMap", "NormalMap:")?;
     let normal_map = words.labelled_text("NormalMap", "Name:")?;
-    let mut texture = |name: &str| if name.is_empty() { None } else { source.texture(name) };
+    let [base_color_map, normal_map] =
+        [diffuse_map, normal_map].map(|name| if name.is_empty() { None } else { source.texture(&name) });
     Ok(Material {
         name,
         metallic: if fresnel.max_element() > 0.5 { 1.0 } else { 0.0 },
-        base_color_map: texture(&diffuse_map),
-        normal_map: texture(&normal_map).filter(is_normal_map),
+        base_color_map,
+        normal_map: source.normal_map(normal_map),
         alpha: if clip == 0.0 { AlphaMode::Opaque } else { AlphaMode::Mask(0.1) },
         ..Material::plain(diffuse, roughness.clamp(0.3, 1.0))
     })

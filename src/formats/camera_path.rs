@@ -21,7 +21,7 @@ pub fn read_camera_path(path: impl AsRef<Path>) -> Result<CameraPath, Error> {
 
 /// Reads a camera path from memory. `name` is only for messages.
 pub fn parse_camera_path(name: &Path, bytes: &[u8]) -> Result<CameraPath, Error> {
-    parse(&text::decode(bytes)).map_err(|fault| fault.in_file(name))
+    text::parse(bytes, parse).map_err(|fault| fault.in_file(name))
 }
 
 /// The XML of a camera path, with the digits that read back to the same numbers.

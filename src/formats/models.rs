@@ -5,6 +5,7 @@ use std::path::Path;
 use super::common::source::{Folder, Source};
 use super::common::{Fault, limits, read_file, text};
 use super::{EmbeddedFile, Error, Progress, ReadStep, book, fbx, gltf, obj, x};
+use crate::anim::{Channel, Joint, Skeleton};
 use crate::model::Model;
 
 /// Choices for [`read_model_with`].
@@ -17,7 +18,7 @@ pub struct ReadOptions {
     pub progress: Progress,
 }
 
-/// Reads glTF, GLB, FBX, DirectX `.x`, OBJ, `.m3d` or a `.txt` mesh, with the textures beside it.
+/// Reads glTF, GLB, VRM, FBX, DirectX `.x`, OBJ, `.m3d` or a `.txt` mesh, with the textures beside it; or a zip of those.
 ///
 /// Whatever is missing but not vital, such as a texture, is listed in the model's `warnings`.
 pub fn read_model(path: impl AsRef<Path>) -> Result<Model, Error> {
@@ -56,19 +57,72 @@ enum Format {
     M3d,
 }
 
+const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+
+/// The richest formats first.
+const EXTENSIONS: &[(&str, Format)] = &[
+    ("glb", Format::Gltf),
+    ("vrm", Format::Gltf),
+    ("gltf", Format::Gltf),
+    ("fbx", Format::Fbx),
+    ("x", Format::X),
+    ("m3d", Format::M3d),
+    ("obj", Format::Obj),
+];
+
 fn parse(path: &Path, bytes: &[u8], folder: Folder, options: &ReadOptions) -> Result<Model, Fault> {
+    if !bytes.starts_with(ZIP_SIGNATURE)
+        && !path.extension().is_some_and(|own| own.eq_ignore_ascii_case("zip") && by_content(bytes).is_none())
+    {
+        return parse_unpacked(path, bytes, folder, options);
+    }
+    #[cfg(feature = "zip")]
+    return parse_zip(bytes, options);
+    #[cfg(not(feature = "zip"))]
+    Err("a zip needs Quaternia's cargo feature zip".into())
+}
+
+/// Of several models it takes the largest of the richest format. Sketchfab's downloads have theirs in a second zip.
+#[cfg(feature = "zip")]
+fn parse_zip(bytes: &[u8], options: &ReadOptions) -> Result<Model, Fault> {
+    use super::common::archive::Archive;
+    fn folder_of(path: &str) -> &str {
+        path.rfind('/').map_or("", |slash| &path[..=slash])
+    }
+    let models = |archive: &Archive| -> Vec<String> {
+        EXTENSIONS.iter().flat_map(|(extension, _)| archive.with_extension(extension)).collect()
+    };
+    let mut archive = Archive::default();
+    archive.add(bytes.into(), "")?;
+    if let (true, Some(inner)) = (models(&archive).is_empty(), archive.with_extension("zip").first()) {
+        archive.add(archive.read(inner)?.into(), folder_of(inner))?;
+    }
+    let models = models(&archive);
+    let path = models.first().ok_or("the zip holds no model in a format that Quaternia reads")?;
+    let model =
+        parse_unpacked(Path::new(path), &archive.read(path)?, Folder::Archive(&archive, folder_of(path)), options);
+    let model = model.map_err(|fault| fault.within(text::excerpt(path)))?;
+    if models.len() == 1 {
+        return Ok(model);
+    }
+    let mut data = model.into_data();
+    data.warnings.push(format!("the zip holds {} models; \"{}\" is opened", models.len(), text::excerpt(path)));
+    Ok(Model::new(data)?)
+}
+
+fn parse_unpacked(path: &Path, bytes: &[u8], folder: Folder, options: &ReadOptions) -> Result<Model, Fault> {
     let mut source = Source::new(path, folder, options.progress.clone());
     source.progress.reach(ReadStep::Parsing);
     let format = by_content(bytes).or_else(|| by_extension(path));
     let mut data = match format
-        .ok_or("not a model in a format that Quaternia reads: glTF, GLB, FBX, DirectX .x, OBJ, .m3d or a .txt mesh")?
+        .ok_or("not a model in a format that Quaternia reads: glTF, GLB, VRM, FBX, DirectX .x, OBJ, .m3d, a .txt mesh, or a zip of one")?
     {
         Format::Gltf => gltf::read(bytes, &mut source, options.scene),
         Format::Fbx => fbx::read(bytes, &mut source),
         Format::X => x::read(bytes, &mut source),
-        Format::Obj => obj::read(&text::decode(bytes), &mut source),
-        Format::BookMesh => book::read_mesh(&text::decode(bytes), &source),
-        Format::M3d => book::read_m3d(&text::decode(bytes), &mut source),
+        Format::Obj => text::parse(bytes, |text| obj::read(text, &mut source)),
+        Format::BookMesh => text::parse(bytes, |text| book::read_mesh(text, &source)),
+        Format::M3d => text::parse(bytes, |text| book::read_m3d(text, &mut source)),
     }?;
     limits::check(data.skeleton.joints().len(), limits::JOINTS, "nodes")?;
     if data.parts.iter().all(|part| part.mesh.indices.is_empty()) {
@@ -78,8 +132,26 @@ fn parse(path: &Path, bytes: &[u8], folder: Folder, options: &ReadOptions) -> Re
         source.warn("the file holds no meshes; its nodes are shown as bones");
     }
     source.progress.reach(ReadStep::Checking);
-    data.warnings = source.warnings;
-    Ok(Model::new(data)?)
+    if !data.lights.is_empty() {
+        source.warn("the file's own lights are kept, but the studio's light the picture");
+    }
+    (data.warnings, data.omissions) = (source.warnings, source.omissions);
+    let model = gltf::facing_forward(Model::new(data)?)?;
+    Ok(with_something_to_see(model)?)
+}
+
+/// A file whose meshes are all hidden, always, was exported from a hidden layer.
+fn with_something_to_see(model: Model) -> Result<Model, crate::model::ModelError> {
+    let is_keyed =
+        model.clips.iter().flat_map(|clip| &clip.channels).any(|channel| matches!(channel, Channel::Visibility { .. }));
+    if is_keyed || model.parts.is_empty() || model.posed(&model.rest_pose()).visible_parts().next().is_some() {
+        return Ok(model);
+    }
+    let mut data = model.into_data();
+    let shown = data.skeleton.joints().iter().map(|joint| Joint { hidden: false, ..joint.clone() });
+    data.skeleton = Skeleton::new(shown.collect()).unwrap_or(data.skeleton);
+    data.warnings.push("every mesh in the file is hidden; all are shown".into());
+    Model::new(data)
 }
 
 /// Whether a file starts as some model format does.
@@ -113,12 +185,6 @@ fn by_content(bytes: &[u8]) -> Option<Format> {
 }
 
 fn by_extension(path: &Path) -> Option<Format> {
-    match path.extension()?.to_str()?.to_lowercase().as_str() {
-        "gltf" | "glb" => Some(Format::Gltf),
-        "fbx" => Some(Format::Fbx),
-        "x" => Some(Format::X),
-        "obj" => Some(Format::Obj),
-        "m3d" => Some(Format::M3d),
-        _ => None,
-    }
+    let own = path.extension()?;
+    EXTENSIONS.iter().find(|(extension, _)| own.eq_ignore_ascii_case(extension)).map(|&(_, format)| format)
 }

@@ -28,7 +28,7 @@ pub fn read_points(path: impl AsRef<Path>) -> Result<Vec<Vec3>, Error> {
 /// # Ok::<(), quaternia::formats::Error>(())
 /// ```
 pub fn parse_points(name: &Path, bytes: &[u8]) -> Result<Vec<Vec3>, Error> {
-    parse(&text::decode(bytes)).map_err(|fault| fault.in_file(name))
+    text::parse(bytes, parse).map_err(|fault| fault.in_file(name))
 }
 
 fn parse(text: &str) -> Result<Vec<Vec3>, Fault> {

@@ -16,7 +16,7 @@ type Layout = [Option<usize>; 12];
 
 pub(crate) fn read_samples(path: &Path) -> Result<Vec<WrittenSample>, Error> {
     read_file(path, limits::TEXT_BYTES)
-        .and_then(|bytes| parse(&text::decode(&bytes)))
+        .and_then(|bytes| text::parse(&bytes, parse))
         .map_err(|fault| fault.in_file(path))
 }
 

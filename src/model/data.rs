@@ -1,12 +1,13 @@
 //! A whole model, and the checks that make it safe to pose and draw.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use glam::Affine3A;
 
-use super::{Material, Mesh, Skin};
+use super::annex::{Annex, Owner};
+use super::{Material, Mesh, ModelCamera, ModelLight, Skin};
 use crate::anim::{Channel, Clip, Joint, Pose, Skeleton};
 use crate::math::{Bounds, Transform};
 
@@ -24,12 +25,14 @@ pub struct Part {
     pub skin: Option<usize>,
     /// The morph that drives the mesh's first target; the others follow it.
     pub first_morph: usize,
+    /// Where it stands in its node's space, if it is one of the node's instances. A skin overrides it.
+    pub instance: Option<Transform>,
 }
 
 impl Part {
     /// A part with no skin.
     pub fn new(node: usize, mesh: Arc<Mesh>, material: Arc<Material>) -> Self {
-        Self { node, mesh, material, skin: None, first_morph: 0 }
+        Self { node, mesh, material, skin: None, first_morph: 0, instance: None }
     }
 
     /// The morphs that drive the mesh's targets.
@@ -65,6 +68,21 @@ pub struct ModelData {
     pub scenes: Vec<String>,
     /// What the reader had to skip or could not find.
     pub warnings: Vec<String>,
+    /// Whom the file credits, and its licence.
+    pub copyright: Option<String>,
+    /// The program that wrote the file.
+    pub generator: Option<String>,
+    /// The file's own cameras.
+    pub cameras: Vec<ModelCamera>,
+    /// The file's own lights.
+    pub lights: Vec<ModelLight>,
+    /// The nodes that cameras and lights aim at.
+    pub(crate) targets: Vec<usize>,
+    /// A VRM file's humanoid map: the node of each of its bone names.
+    pub(crate) vrm_bones: BTreeMap<String, usize>,
+    pub(crate) annexes: BTreeMap<Owner, Annex>,
+    /// What the file held that is neither in the model nor seen in its picture. A writer names these.
+    pub(crate) omissions: Vec<String>,
 }
 
 /// Why data do not make a model.
@@ -92,6 +110,7 @@ impl Model {
     /// Checks the data. Vertices of a skinned mesh that have no weights are bound to the part's own node.
     pub fn new(mut data: ModelData) -> Result<Self, ModelError> {
         check_skins_and_clips(&data)?;
+        check_fixtures(&data)?;
         data.parts.retain(|part| !part.mesh.indices.is_empty());
         // A mesh may stand on thousands of nodes, and is gone through once.
         let mut measured: HashMap<(*const Mesh, bool), Arc<[Bounds]>> = HashMap::new();
@@ -102,6 +121,9 @@ impl Model {
             let fail = |fault: &str| ModelError(format!("the mesh of \"{}\" is broken: {fault}", node.name));
             if part.morphs().end > data.morphs.len() && !part.morphs().is_empty() {
                 return Err(out_of_range("a mesh's morph"));
+            }
+            if part.instance.is_some_and(|instance| !instance.is_finite()) {
+                return Err(fail("an instance's transform is not finite"));
             }
             part.skin = part.skin.filter(|_| !part.mesh.influences.is_empty());
             let key = (Arc::as_ptr(&part.mesh), part.skin.is_some());
@@ -144,16 +166,27 @@ impl Model {
             |joint: &Joint| Joint { parent: Some(joint.parent.map_or(0, |parent| parent + 1)), ..joint.clone() };
         let joints = [Joint::new(name, None, transform)].into_iter().chain(data.skeleton.joints().iter().map(lowered));
         data.skeleton = Skeleton::new(joints.collect()).map_err(|error| ModelError(error.to_string()))?;
-        data.parts.iter_mut().for_each(|part| part.node += 1);
-        data.skins.iter_mut().flat_map(|skin| &mut skin.joints).for_each(|joint| *joint += 1);
-        for channel in data.clips.iter_mut().flat_map(|clip| &mut clip.channels) {
-            if let Channel::Translation { joint, .. } | Channel::Rotation { joint, .. } | Channel::Scale { joint, .. } =
-                channel
-            {
-                *joint += 1;
-            }
-        }
+        let nodes = (data.parts.iter_mut().map(|part| &mut part.node))
+            .chain(data.skins.iter_mut().flat_map(|skin| &mut skin.joints))
+            .chain(data.clips.iter_mut().flat_map(|clip| &mut clip.channels).filter_map(Channel::joint_mut))
+            .chain(data.cameras.iter_mut().map(|camera| &mut camera.node))
+            .chain(data.lights.iter_mut().map(|light| &mut light.node))
+            .chain(&mut data.targets)
+            .chain(data.vrm_bones.values_mut());
+        nodes.for_each(|node| *node += 1);
+        let lowered = |owner| match owner {
+            Owner::Node(node) => Owner::Node(node + 1),
+            Owner::MeshOfNode(node) => Owner::MeshOfNode(node + 1),
+            other => other,
+        };
+        data.annexes = data.annexes.into_iter().map(|(owner, annex)| (lowered(owner), annex)).collect();
         Ok(Self { data, reach: self.reach })
+    }
+
+    /// The clip to play when none is asked for: the first that moves something, or else the first that poses.
+    pub fn default_clip(&self) -> Option<usize> {
+        let poses = || self.clips.iter().position(|clip| !clip.channels.is_empty());
+        self.clips.iter().position(Clip::moves).or_else(poses).or((!self.clips.is_empty()).then_some(0))
     }
 
     /// Gives the contents back, to change them.
@@ -223,6 +256,20 @@ fn check_skins_and_clips(data: &ModelData) -> Result<(), ModelError> {
         if !(clip.channels.iter().all(in_range) && clip.duration >= 0.0 && clip.duration.is_finite()) {
             return Err(out_of_range(&format!("a target or the duration of clip \"{}\"", clip.name)));
         }
+    }
+    Ok(())
+}
+
+fn check_fixtures(data: &ModelData) -> Result<(), ModelError> {
+    let mut nodes = (data.cameras.iter().map(|camera| &camera.node))
+        .chain(data.lights.iter().map(|light| &light.node))
+        .chain(&data.targets)
+        .chain(data.vrm_bones.values());
+    if nodes.any(|&node| node >= data.skeleton.joints().len()) {
+        return Err(out_of_range("the node of a camera, a light or a humanoid bone"));
+    }
+    if !data.cameras.iter().all(ModelCamera::is_valid) {
+        return Err(out_of_range("a camera's field of view or depth"));
     }
     Ok(())
 }

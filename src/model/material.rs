@@ -1,87 +1,9 @@
 //! How a surface looks: glTF's metallic-roughness model.
 
-use std::sync::Arc;
-
 use glam::{Vec3, Vec4};
 
-/// Converts a colour as a picture or a colour picker gives it, 0 to 1, to the linear light that shading works in.
-pub fn linear_from_srgb(color: Vec3) -> Vec3 {
-    color.map(|c| if c <= 0.04045 { c / 12.92 } else { ((c + 0.055) / 1.055).powf(2.4) })
-}
-
-/// A decoded picture.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Texture {
-    width: u32,
-    height: u32,
-    rgba: Vec<u8>,
-    jpeg: Option<Vec<u8>>,
-}
-
-impl Texture {
-    /// Takes four bytes a pixel, top row first. `None` if there are no pixels, or not `width × height` of them.
-    pub fn new(width: u32, height: u32, rgba: Vec<u8>) -> Option<Self> {
-        let fits = !rgba.is_empty() && rgba.len() as u128 == 4 * u128::from(width) * u128::from(height);
-        fits.then_some(Self { width, height, rgba, jpeg: None })
-    }
-
-    /// Keeps the JPEG that the pixels came from, so that a writer can pass it on without loss or growth.
-    pub fn with_jpeg(self, jpeg: Vec<u8>) -> Self {
-        Self { jpeg: Some(jpeg), ..self }
-    }
-
-    /// In pixels.
-    pub fn width(&self) -> u32 {
-        self.width
-    }
-
-    /// In pixels.
-    pub fn height(&self) -> u32 {
-        self.height
-    }
-
-    /// Four bytes a pixel, top row first.
-    pub fn rgba(&self) -> &[u8] {
-        &self.rgba
-    }
-
-    /// The JPEG that it was decoded from, if it was.
-    pub fn jpeg(&self) -> Option<&[u8]> {
-        self.jpeg.as_deref()
-    }
-}
-
-/// What a texture shows outside 0..1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Wrap {
-    /// Tiles.
-    #[default]
-    Repeat,
-    /// Tiles, every other one mirrored.
-    Mirror,
-    /// The edge pixels.
-    Clamp,
-}
-
-/// A texture and how it is sampled.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct TextureMap {
-    /// The picture.
-    pub texture: Arc<Texture>,
-    /// Along u and along v.
-    pub wrap: [Wrap; 2],
-    /// Whether magnified pixels stay sharp squares.
-    pub pixelated: bool,
-}
-
-impl TextureMap {
-    /// Repeating and smooth.
-    pub fn new(texture: Arc<Texture>) -> Self {
-        Self { texture, wrap: [Wrap::Repeat; 2], pixelated: false }
-    }
-}
+use super::TextureMap;
+use super::annex::Annex;
 
 /// What the base colour's alpha does.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -94,6 +16,56 @@ pub enum AlphaMode {
     Mask(f32),
     /// Lets what is behind show through.
     Blend,
+}
+
+/// Light that passes through a surface, as through glass.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Transmission {
+    /// The fraction of the diffuse light that passes instead.
+    pub factor: f32,
+    /// In red.
+    pub map: Option<TextureMap>,
+    /// Of the volume behind the surface, in the mesh's units; 0 for a thin wall.
+    pub thickness: f32,
+    /// In green.
+    pub thickness_map: Option<TextureMap>,
+    /// What white light becomes after `attenuation_distance` in the volume.
+    pub attenuation_color: Vec3,
+    /// In world units; may be infinite.
+    pub attenuation_distance: f32,
+}
+
+/// The reflection of what is not metal.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Specular {
+    /// Its strength, from 0 to 1.
+    pub factor: f32,
+    /// In alpha.
+    pub map: Option<TextureMap>,
+    /// Its tint, seen head on.
+    pub color: Vec3,
+    /// sRGB.
+    pub color_map: Option<TextureMap>,
+}
+
+/// A layer of varnish.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Clearcoat {
+    /// Its strength, from 0 to 1.
+    pub factor: f32,
+    /// In red.
+    pub map: Option<TextureMap>,
+    /// From 0 to 1.
+    pub roughness: f32,
+    /// In green.
+    pub roughness_map: Option<TextureMap>,
+    /// Its own bumps; it does not follow the base's.
+    pub normal_map: Option<TextureMap>,
+    /// How strongly that map tilts.
+    pub normal_scale: f32,
 }
 
 /// A surface. Colours are linear, and each map multiplies its factor.
@@ -126,6 +98,25 @@ pub struct Material {
     pub double_sided: bool,
     /// Whether it shows its base colour whatever the light.
     pub unlit: bool,
+    /// How much of the surrounding light reaches each place, in red.
+    pub occlusion_map: Option<TextureMap>,
+    /// From 0, which ignores that map, to 1.
+    pub occlusion_strength: f32,
+    /// The index of refraction.
+    pub ior: f32,
+    /// Glass and liquids.
+    pub transmission: Transmission,
+    /// The reflection of what is not metal.
+    pub specular: Specular,
+    /// Varnish.
+    pub clearcoat: Clearcoat,
+    /// An unlit colour is light in the scene, which fog and the tone map act on, and not a pixel's exact colour.
+    pub(crate) is_lamp: bool,
+    /// The file gave no material, so none is written.
+    pub(crate) is_stand_in: bool,
+    pub(crate) annex: Annex,
+    /// The maps of extensions in the annex, each with its JSON pointer.
+    pub(crate) annex_maps: Vec<(String, TextureMap)>,
 }
 
 impl Material {
@@ -145,12 +136,52 @@ impl Material {
             alpha: AlphaMode::Opaque,
             double_sided: false,
             unlit: false,
+            occlusion_map: None,
+            occlusion_strength: 1.0,
+            ior: 1.5,
+            transmission: Transmission {
+                factor: 0.0,
+                map: None,
+                thickness: 0.0,
+                thickness_map: None,
+                attenuation_color: Vec3::ONE,
+                attenuation_distance: f32::INFINITY,
+            },
+            specular: Specular { factor: 1.0, map: None, color: Vec3::ONE, color_map: None },
+            clearcoat: Clearcoat {
+                factor: 0.0,
+                map: None,
+                roughness: 0.0,
+                roughness_map: None,
+                normal_map: None,
+                normal_scale: 1.0,
+            },
+            is_lamp: false,
+            is_stand_in: false,
+            annex: Annex::default(),
+            annex_maps: Vec::new(),
         }
     }
 
     /// The base colour, emissive, normal and metallic-roughness maps, in that order.
     pub fn maps(&self) -> [Option<&TextureMap>; 4] {
         [&self.base_color_map, &self.emissive_map, &self.normal_map, &self.metallic_roughness_map].map(Option::as_ref)
+    }
+
+    /// Every map that it has.
+    pub fn all_maps(&self) -> impl Iterator<Item = &TextureMap> {
+        let Self { transmission, specular, clearcoat, .. } = self;
+        let more = [
+            &self.occlusion_map,
+            &transmission.map,
+            &transmission.thickness_map,
+            &specular.map,
+            &specular.color_map,
+            &clearcoat.map,
+            &clearcoat.roughness_map,
+            &clearcoat.normal_map,
+        ];
+        self.maps().into_iter().chain(more.map(Option::as_ref)).flatten()
     }
 }
 

@@ -17,7 +17,7 @@ impl OneSkin {
         let mut skin = Skin::default();
         let mut skin_starts = vec![None; model.skins.len()];
         let mut parts = Vec::new();
-        for part in &model.parts {
+        for part in model.posed(&model.rest_pose()).visible_parts() {
             let mut add = |joints: &[usize], inverse_binds: &[Affine3A]| {
                 skin.joints.extend(joints);
                 skin.inverse_binds.extend(inverse_binds);
@@ -27,7 +27,7 @@ impl OneSkin {
             let start = match part.skin {
                 Some(own) => *skin_starts[own]
                     .get_or_insert_with(|| add(&model.skins[own].joints, &model.skins[own].inverse_binds)),
-                None => add(&[part.node], &[Affine3A::IDENTITY]),
+                None => add(&[part.node], &[part.instance.unwrap_or_default().to_affine()]),
             };
             let influences = |vertex: usize| {
                 let rigid = part.skin.is_none().then_some(Influence { joint: 0, weight: 1.0 });
@@ -54,19 +54,17 @@ pub fn flattened(parts: &[Part]) -> Mesh {
             surface_color(&part.material, &mesh, vertex) * mesh.colors.get(vertex).unwrap_or(&Vec4::ONE).with_w(1.0)
         };
         mesh.colors = (0..mesh.positions.len()).map(color).collect();
-        mesh.uvs.clear();
+        (mesh.uvs, mesh.more_uvs, mesh.tangents) = Default::default();
         all.append(&mesh);
     }
     all
 }
 
 fn surface_color(material: &Material, mesh: &Mesh, vertex: usize) -> Vec4 {
-    let texel = material.base_color_map.as_ref().zip(mesh.uvs.get(vertex)).map_or(Vec3::ONE, |(map, uv)| {
-        let size = glam::UVec2::new(map.texture.width(), map.texture.height());
-        let at = (uv.fract_gl() * size.as_vec2()).as_uvec2().min(size - 1);
-        let pixel = &map.texture.rgba()[4 * (at.y * size.x + at.x) as usize..];
-        linear_from_srgb(Vec3::new(pixel[0].into(), pixel[1].into(), pixel[2].into()) / 255.0)
+    let texel = material.base_color_map.as_ref().and_then(|map| {
+        let uv = map.transform.transform_point2(*mesh.uv_set(map.uv_set).get(vertex)?);
+        Some(linear_from_srgb(map.texture.texel(uv).truncate()))
     });
     let glow = if material.emissive_map.is_some() { Vec3::ZERO } else { material.emissive };
-    (material.base_color.truncate() * texel + glow).extend(1.0)
+    (material.base_color.truncate() * texel.unwrap_or(Vec3::ONE) + glow).extend(1.0)
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use glam::{Affine3A, Mat3A, Vec2, Vec3, Vec4};
 
+use super::annex::Annex;
 use super::{Influence, Influences};
 use crate::math::Bounds;
 
@@ -38,6 +39,20 @@ pub struct MorphTarget {
     pub positions: Vec<Vec3>,
     /// One a vertex, or none.
     pub normals: Vec<Vec3>,
+    /// One a vertex, or none.
+    pub tangents: Vec<Vec3>,
+}
+
+/// Numbers for each vertex that are kept but not drawn, such as a second colour.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Attribute {
+    /// As glTF names it: `COLOR_1`, `_TEMPERATURE`.
+    pub name: String,
+    /// How many of each value's four parts count.
+    pub components: usize,
+    /// One a vertex.
+    pub values: Vec<Vec4>,
 }
 
 /// Vertices and indices. Every list of attributes is either empty or as long as `positions`.
@@ -62,6 +77,14 @@ pub struct Mesh {
     pub extra_influences: Vec<Influences>,
     /// Blend shapes.
     pub morph_targets: Vec<MorphTarget>,
+    /// The sets of texture coordinates after `uvs`.
+    pub more_uvs: Vec<Vec<Vec2>>,
+    /// The direction of u, and the sign that makes `normal × tangent` point up the picture. Without them, a normal map
+    /// gets those of MikkTSpace.
+    pub tangents: Vec<Vec4>,
+    /// The rest of what the file has for each vertex.
+    pub other_attributes: Vec<Attribute>,
+    pub(crate) annex: Annex,
 }
 
 impl Mesh {
@@ -73,6 +96,11 @@ impl Mesh {
     /// The number of triangles; 0 for lines and points.
     pub fn triangle_count(&self) -> usize {
         if self.topology == Topology::Triangles { self.indices.len() / 3 } else { 0 }
+    }
+
+    /// One set of texture coordinates, counted from 0; empty if there is no such set.
+    pub fn uv_set(&self, set: usize) -> &[Vec2] {
+        set.checked_sub(1).map_or(&self.uvs, |later| self.more_uvs.get(later).map_or(&[], Vec::as_slice))
     }
 
     /// The joints that move a vertex, without the unused slots.
@@ -130,7 +158,12 @@ impl Mesh {
     pub fn transformed(mut self, matrix: Affine3A) -> Self {
         self.positions.iter_mut().for_each(|position| *position = matrix.transform_point3(*position));
         self.normals.iter_mut().for_each(|normal| *normal = transform_normal(matrix.matrix3, *normal));
+        self.tangents.iter_mut().for_each(|tangent| *tangent = transform_tangent(matrix.matrix3, *tangent));
         for target in &mut self.morph_targets {
+            target
+                .tangents
+                .iter_mut()
+                .for_each(|offset| *offset = (matrix.matrix3 * *offset).normalize_or_zero() * offset.length());
             target.positions.iter_mut().for_each(|offset| *offset = matrix.transform_vector3(*offset));
             target
                 .normals
@@ -149,7 +182,8 @@ impl Mesh {
         self
     }
 
-    /// Adds another mesh of the same topology. Attributes that only one has are filled in; morph targets are dropped.
+    /// Adds another mesh of the same topology. Attributes that only one has are filled in; morph targets and
+    /// `other_attributes` are dropped.
     pub fn append(&mut self, other: &Mesh) {
         fn join<T: Copy>(own: &mut Vec<T>, other: &[T], lengths: [usize; 2], fill: T) {
             if !own.is_empty() || !other.is_empty() {
@@ -162,11 +196,15 @@ impl Mesh {
         join(&mut self.positions, &other.positions, lengths, Vec3::ZERO);
         join(&mut self.normals, &other.normals, lengths, Vec3::ZERO);
         join(&mut self.uvs, &other.uvs, lengths, Vec2::ZERO);
+        join(&mut self.tangents, &other.tangents, lengths, Vec4::ZERO);
+        self.more_uvs.resize(self.more_uvs.len().max(other.more_uvs.len()), Vec::new());
+        (1..).zip(&mut self.more_uvs).for_each(|(set, uvs)| join(uvs, other.uv_set(set), lengths, Vec2::ZERO));
         join(&mut self.colors, &other.colors, lengths, Vec4::ONE);
         join(&mut self.influences, &other.influences, lengths, Influences::default());
         join(&mut self.extra_influences, &other.extra_influences, lengths, Influences::default());
         self.indices.extend(other.indices.iter().map(|index| index + lengths[0] as u32));
         self.morph_targets.clear();
+        self.other_attributes.clear();
     }
 
     /// The mesh of some faces, with only the vertices that they use. Morph targets are dropped.
@@ -174,9 +212,6 @@ impl Mesh {
     /// # Panics
     /// If an index is out of range.
     pub fn subset(&self, indices: &[u32]) -> Self {
-        fn pick<T: Copy>(values: &[T], kept: &[usize]) -> Vec<T> {
-            kept.iter().filter(|_| !values.is_empty()).map(|&vertex| values[vertex]).collect()
-        }
         let (mut kept, mut renumbered) = (Vec::new(), HashMap::new());
         let renumber = |&index: &u32| {
             *renumbered.entry(index).or_insert_with(|| {
@@ -184,16 +219,29 @@ impl Mesh {
                 kept.len() as u32 - 1
             })
         };
+        let indices = indices.iter().map(renumber).collect();
+        Self { indices, ..self.picked(&kept) }
+    }
+
+    /// These vertices, with no faces and no morph targets.
+    pub(super) fn picked(&self, kept: &[usize]) -> Self {
+        let attribute = |all: &Attribute| Attribute {
+            name: all.name.clone(),
+            components: all.components,
+            values: pick(&all.values, kept),
+        };
         Self {
-            indices: indices.iter().map(renumber).collect(),
             topology: self.topology,
-            positions: pick(&self.positions, &kept),
-            normals: pick(&self.normals, &kept),
-            uvs: pick(&self.uvs, &kept),
-            colors: pick(&self.colors, &kept),
-            influences: pick(&self.influences, &kept),
-            extra_influences: pick(&self.extra_influences, &kept),
-            morph_targets: Vec::new(),
+            positions: pick(&self.positions, kept),
+            normals: pick(&self.normals, kept),
+            uvs: pick(&self.uvs, kept),
+            colors: pick(&self.colors, kept),
+            influences: pick(&self.influences, kept),
+            extra_influences: pick(&self.extra_influences, kept),
+            more_uvs: self.more_uvs.iter().map(|uvs| pick(uvs, kept)).collect(),
+            tangents: pick(&self.tangents, kept),
+            other_attributes: self.other_attributes.iter().map(attribute).collect(),
+            ..Self::default()
         }
     }
 
@@ -204,10 +252,12 @@ impl Mesh {
         let mut lengths = [self.normals.len(), self.uvs.len(), self.colors.len()]
             .into_iter()
             .chain([self.influences.len(), self.extra_influences.len()])
-            .chain(targets().map(|target| target.normals.len()));
+            .chain(self.more_uvs.iter().map(Vec::len).chain([self.tangents.len()]))
+            .chain(self.other_attributes.iter().map(|attribute| attribute.values.len()))
+            .chain(targets().flat_map(|target| [target.normals.len(), target.tangents.len()]));
         let mut vectors = [&self.positions, &self.normals]
             .into_iter()
-            .chain(targets().flat_map(|target| [&target.positions, &target.normals]))
+            .chain(targets().flat_map(|target| [&target.positions, &target.normals, &target.tangents]))
             .flatten();
         if lengths.any(|length| length != 0 && length != count) || targets().any(|t| t.positions.len() != count) {
             Some("its attributes differ in length")
@@ -216,8 +266,13 @@ impl Mesh {
         } else if self.indices.iter().any(|&index| index as usize >= count) {
             Some("a vertex index is out of range")
         } else if !vectors.all(|vector| vector.length_squared().is_finite())
-            || !self.uvs.iter().all(|uv| uv.is_finite())
-            || !self.colors.iter().all(|color| color.is_finite())
+            || !self.uvs.iter().chain(self.more_uvs.iter().flatten()).all(|uv| uv.is_finite())
+            || !self
+                .colors
+                .iter()
+                .chain(&self.tangents)
+                .chain(self.other_attributes.iter().flat_map(|other| &other.values))
+                .all(|value| value.is_finite())
         {
             Some("a vertex holds a number that is not finite or is too large")
         } else {
@@ -232,4 +287,14 @@ pub(super) fn transform_normal(matrix: Mat3A, normal: Vec3) -> Vec3 {
     let [x, y, z] = [matrix.x_axis, matrix.y_axis, matrix.z_axis];
     let cofactor = Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y));
     (cofactor * normal).normalize_or_zero() * matrix.determinant().signum()
+}
+
+/// A tangent lies in the surface, so it goes by the matrix itself. A mirror reverses its handedness.
+pub(super) fn transform_tangent(matrix: Mat3A, tangent: Vec4) -> Vec4 {
+    (matrix * tangent.truncate()).normalize_or_zero().extend(tangent.w * matrix.determinant().signum())
+}
+
+/// Empty if `values` is.
+pub(super) fn pick<T: Copy>(values: &[T], kept: &[usize]) -> Vec<T> {
+    kept.iter().filter(|_| !values.is_empty()).map(|&vertex| values[vertex]).collect()
 }

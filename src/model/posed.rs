@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Mat3A, Vec3};
 
-use super::mesh::transform_normal;
+use super::mesh::{transform_normal, transform_tangent};
 use super::{Mesh, Model, Part, ScaledDualQuat, Skinning};
 use crate::anim::Pose;
 use crate::math::{Bounds, DualQuat};
@@ -13,6 +13,8 @@ pub struct PosedModel<'a> {
     model: &'a Model,
     matrices: Vec<Affine3A>,
     morph_weights: Vec<f32>,
+    /// For each node; empty if none is hidden.
+    hidden: Vec<bool>,
     skinning: Option<Skinning>,
 }
 
@@ -27,7 +29,11 @@ impl<'a> PosedModel<'a> {
     fn new(model: &'a Model, pose: &Pose) -> Self {
         let mut morph_weights = pose.morph_weights.clone();
         morph_weights.resize(model.morphs.len(), 0.0);
-        Self { model, matrices: model.skeleton.model_matrices(pose), morph_weights, skinning: None }
+        let mut hidden: Vec<bool> = Vec::new();
+        for (index, joint) in model.skeleton.joints().iter().enumerate().take_while(|_| !pose.hidden.is_empty()) {
+            hidden.push(pose.hidden.contains(&index) || joint.parent.is_some_and(|parent| hidden[parent]));
+        }
+        Self { model, matrices: model.skeleton.model_matrices(pose), morph_weights, hidden, skinning: None }
     }
 
     /// Overrides the method that each skin asks for. `None` leaves it to the skins.
@@ -45,6 +51,20 @@ impl<'a> PosedModel<'a> {
         &self.matrices
     }
 
+    /// Whether a part shows in this pose.
+    pub fn is_visible(&self, part: &Part) -> bool {
+        self.hidden.get(part.node) != Some(&true)
+    }
+
+    /// The parts that show in this pose.
+    pub fn visible_parts(&self) -> impl Iterator<Item = &'a Part> {
+        self.model.parts.iter().filter(|part| self.is_visible(part))
+    }
+
+    fn placement(&self, part: &Part) -> Affine3A {
+        part.instance.map_or(self.matrices[part.node], |instance| self.matrices[part.node] * instance.to_affine())
+    }
+
     /// The weights of a part's morph targets.
     pub fn morph_weights(&self, part: &Part) -> &[f32] {
         self.morph_weights.get(part.morphs()).unwrap_or_default()
@@ -59,14 +79,14 @@ impl<'a> PosedModel<'a> {
     pub fn palette(&self, part: &Part) -> Vec<Affine3A> {
         match part.skin {
             Some(skin) => self.model.skins[skin].palette(&self.matrices).collect(),
-            None => vec![self.matrices[part.node]],
+            None => vec![self.placement(part)],
         }
     }
 
     /// A box around the posed model, from the joints alone: quick, and a little loose.
     pub fn bounds(&self) -> Bounds {
         let mut bounds = Bounds::EMPTY;
-        for (index, part) in self.model.parts.iter().enumerate() {
+        for (index, part) in self.model.parts.iter().enumerate().filter(|(_, part)| self.is_visible(part)) {
             for (reach, matrix) in self.model.reach(index).iter().zip(self.palette(part)) {
                 bounds = bounds.union(reach.transformed(matrix));
             }
@@ -80,7 +100,7 @@ impl<'a> PosedModel<'a> {
             let mesh = self.deform(part);
             mesh.indices.iter().map(|&index| mesh.positions[index as usize]).collect()
         };
-        self.model.parts.iter().map(part_bounds).fold(Bounds::EMPTY, Bounds::union)
+        self.visible_parts().map(part_bounds).fold(Bounds::EMPTY, Bounds::union)
     }
 
     /// Whether a part is seen in a mirror, so that its triangles wind the other way.
@@ -90,7 +110,7 @@ impl<'a> PosedModel<'a> {
                 let (skin, joint) = (&self.model.skins[skin], influence.joint as usize);
                 self.matrices[skin.joints[joint]] * skin.inverse_binds[joint]
             }
-            _ => self.matrices[part.node],
+            _ => self.placement(part),
         };
         matrix.matrix3.determinant() < 0.0
     }
@@ -114,6 +134,9 @@ impl<'a> PosedModel<'a> {
             if let Some(normal) = mesh.normals.get_mut(vertex) {
                 *normal = transform_normal(matrix.matrix3, *normal);
             }
+            if let Some(tangent) = mesh.tangents.get_mut(vertex) {
+                *tangent = transform_tangent(matrix.matrix3, *tangent);
+            }
         }
         mesh
     }
@@ -125,6 +148,8 @@ impl<'a> PosedModel<'a> {
             positions: part.mesh.positions.clone(),
             normals: part.mesh.normals.clone(),
             uvs: part.mesh.uvs.clone(),
+            more_uvs: part.mesh.more_uvs.clone(),
+            tangents: part.mesh.tangents.clone(),
             colors: part.mesh.colors.clone(),
             indices: part.mesh.indices.clone(),
             ..Mesh::default()

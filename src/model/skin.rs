@@ -2,6 +2,7 @@
 
 use glam::{Affine3A, Vec3};
 
+use super::annex::Annex;
 use crate::math::{DualQuat, Transform};
 
 /// How the joints of a vertex are blended.
@@ -56,6 +57,7 @@ pub struct Skin {
     pub inverse_binds: Vec<Affine3A>,
     /// The method that the file asks for.
     pub skinning: Skinning,
+    pub(crate) annex: Annex,
 }
 
 impl Skin {

@@ -170,10 +170,10 @@ impl Frame {
         self.instances(mesh, material, key).push(Instance::new(placement, look.tint));
     }
 
-    /// Draws every part of a model. Morphs and skins are applied by the vertex shader.
+    /// Draws every visible part of a model. Morphs and skins are applied by the vertex shader.
     pub fn draw_model(&mut self, posed: &PosedModel, placement: Affine3A, look: Look) {
         let mut previous: Option<(&Part, Instance)> = None;
-        for part in &posed.model().parts {
+        for part in posed.visible_parts() {
             // The parts of one skinned mesh share their palette.
             let shared = previous
                 .filter(|(last, _)| part.skin.is_some() && (last.skin, last.morphs()) == (part.skin, part.morphs()));
@@ -197,8 +197,8 @@ impl Frame {
     ) -> Instance {
         let first_deformation = self.deformations.len() as u32;
         let active = posed.morph_weights(part).iter().enumerate().filter(|(_, weight)| **weight != 0.0);
-        let vertices = part.mesh.positions.len() as f32;
-        self.deformations.extend(active.map(|(target, &weight)| Vec4::new(weight, target as f32, vertices, 0.0)));
+        let targets = part.mesh.morph_targets.len() as f32;
+        self.deformations.extend(active.map(|(target, &weight)| Vec4::new(weight, target as f32, targets, 0.0)));
         let morph_count = self.deformations.len() as u32 - first_deformation;
 
         let palette = posed.palette(part);

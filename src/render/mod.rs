@@ -27,6 +27,8 @@ mod globals;
 mod gpu;
 mod lines;
 mod marks;
+mod materials;
+mod meshes;
 mod offscreen;
 mod pipelines;
 mod post;

@@ -9,12 +9,14 @@ use wgpu::{
 };
 
 use super::frame::Batch;
+use super::materials::{self, MAPS};
 use super::shaders::{EFFECTS, MESH};
 use super::targets::{self, COLOR_FORMAT, DEPTH_FORMAT, SHADOW_FORMAT};
 use super::{BatchKey, Gpu, Quality, Style};
-use crate::model::{AlphaMode, Skinning, Topology};
+use crate::model::{AlphaMode, Skinning, TextureMap, Topology};
 
-const VERTEX: &[VertexAttribute] = &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x2, 3 => Float32x4];
+const VERTEX: &[VertexAttribute] =
+    &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x4, 3 => Float32x4, 13 => Float32x4];
 const INSTANCE: &[VertexAttribute] =
     &vertex_attr_array![4 => Float32x4, 5 => Float32x4, 6 => Float32x4, 7 => Float32x4, 8 => Uint32x4];
 const INFLUENCES: [&[VertexAttribute]; 2] =
@@ -69,7 +71,9 @@ pub(super) struct MeshVariant {
     topology: Topology,
     influence_sets: usize,
     morphed: bool,
-    maps: [bool; 4],
+    maps: [bool; MAPS.len()],
+    mapped: bool,
+    exact: bool,
     masked: bool,
     blended: bool,
     double_sided: bool,
@@ -82,7 +86,7 @@ impl MeshVariant {
         let (mesh, material) = (&batch.mesh, &batch.material);
         let sets = usize::from(!mesh.influences.is_empty()) + usize::from(!mesh.extra_influences.is_empty());
         let masked = matches!(material.alpha, AlphaMode::Mask(_));
-        let [base, emissive, normal, metallic] = material.maps().map(|map| map.is_some());
+
         let shaded = matches!(purpose, Purpose::Color | Purpose::ColorUnshadowed);
         Self {
             purpose,
@@ -94,12 +98,14 @@ impl MeshVariant {
             topology: mesh.topology,
             influence_sets: if batch.key.skinning.is_some() { sets } else { 0 },
             morphed: !mesh.morph_targets.is_empty(),
-            maps: [
-                base && (shaded || masked),
-                emissive && shaded,
-                normal && shaded && !mesh.uvs.is_empty(),
-                metallic && shaded,
-            ],
+            maps: std::array::from_fn(|slot| {
+                let has_coordinates =
+                    |map: &TextureMap| slot != materials::NORMAL || !mesh.uv_set(map.uv_set).is_empty();
+                (MAPS[slot].of)(material).as_ref().is_some_and(has_coordinates)
+                    && (shaded || (masked && slot == materials::BASE_COLOR))
+            }),
+            mapped: (shaded || masked) && materials::has_mappings(material),
+            exact: shaded && material.unlit && !material.is_lamp,
             masked,
             uniform_fog: shaded && uniform_fog,
             blended: shaded && batch.is_blended(),
@@ -186,7 +192,8 @@ impl Pipelines {
         let layouts = Layouts {
             frame: gpu.layout(ShaderStages::VERTEX_FRAGMENT, &[UNIFORM, STORAGE]),
             mesh: gpu.layout(ShaderStages::VERTEX, &[STORAGE]),
-            material: gpu.layout(ShaderStages::FRAGMENT, &[&[UNIFORM][..], &[TEXTURE, SAMPLER].repeat(4)].concat()),
+            material: gpu
+                .layout(ShaderStages::FRAGMENT, &[&[UNIFORM][..], &[TEXTURE, SAMPLER].repeat(MAPS.len())].concat()),
             shadow: gpu.layout(ShaderStages::FRAGMENT, &shadow),
         };
         let (mesh_shader, effect_shader) = (gpu.shader("mesh", &MESH), gpu.shader("effects", &EFFECTS));
@@ -213,7 +220,7 @@ impl Pipelines {
         let reading = matches!(purpose, Purpose::ReadPositions | Purpose::ReadNormals);
         let is_glass = variant.blended && batch.style == Style::Material;
         let format = if is_glass { targets::glass_format(&self.gpu) } else { COLOR_FORMAT };
-        let constants = [
+        let mut constants = vec![
             ("DETAILED", self.quality.detailed),
             ("UNIFORM_FOG", variant.uniform_fog),
             ("TARGET_ENCODES", format.is_srgb()),
@@ -222,16 +229,16 @@ impl Pipelines {
             ("DUAL_QUATERNIONS", batch.skinning == Some(Skinning::Dual)),
             ("READBACK", reading),
             ("READ_NORMALS", purpose == Purpose::ReadNormals),
-            ("BASE_COLOR_MAP", maps[0]),
-            ("EMISSIVE_MAP", maps[1]),
-            ("NORMAL_MAP", maps[2] && self.quality.detailed),
-            ("METALLIC_ROUGHNESS_MAP", maps[3]),
+            ("MAPPINGS", variant.mapped),
+            ("EXACT", variant.exact),
             ("MASKED", variant.masked),
             ("BLENDED", variant.blended),
             ("UNLIT", variant.unlit),
             ("GHOST", batch.style == Style::Ghost),
             ("WEIGHTS", batch.style == Style::Weights),
         ];
+        let is_on = |slot: usize| maps[slot] && (self.quality.detailed || slot != materials::NORMAL);
+        constants.extend(MAPS.iter().enumerate().map(|(index, slot)| (slot.switch, is_on(index))));
         let fragment = match (purpose, batch.style) {
             (Purpose::Shadow, _) => variant.masked.then_some("cut_out"),
             (Purpose::DepthFirst, _) => Some("cut_out"),
@@ -258,7 +265,7 @@ impl Pipelines {
             layouts: &[frame, mesh, material, shadow][..if in_scene { 4 } else { 3 }],
             vertex: ["place_rigid", "place_skinned", "place_skinned_by_eight"][variant.influence_sets],
             fragment,
-            constants: &constants.map(|(name, on)| (name, f64::from(on))),
+            constants: &constants.into_iter().map(|(name, on)| (name, f64::from(on))).collect::<Vec<_>>(),
             buffers: &buffers,
             primitive: wgpu::PrimitiveState {
                 topology: match variant.topology {

@@ -10,13 +10,14 @@ use crate::model::{Mesh, Part, PosedModel};
 
 impl Renderer {
     /// [`PosedModel::deform`], with the positions and normals worked out by the very shader that draws the part.
+    /// It has no tangents.
     pub fn deform(&mut self, posed: &PosedModel, part: &Part) -> Result<Mesh, RenderError> {
         let mut frame = Frame::default();
         let instance = frame.deformed_instance(posed, part, Affine3A::IDENTITY, Look::default());
         let key = BatchKey { skinning: posed.skinning(part), ..BatchKey::default() };
         frame.instances(&part.mesh, &part.material, key).push(instance);
 
-        let mut mesh = posed.undeformed(part);
+        let mut mesh = Mesh { tangents: Vec::new(), ..posed.undeformed(part) };
         mesh.positions = self.read_vertices(&frame, mesh.positions.len(), Purpose::ReadPositions)?;
         if !mesh.normals.is_empty() {
             let normals = self.read_vertices(&frame, mesh.normals.len(), Purpose::ReadNormals)?;

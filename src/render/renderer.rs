@@ -8,6 +8,7 @@ use wgpu::{BindingResource, BufferUsages};
 use super::floor::{Area, Areas};
 use super::frame::Batch;
 use super::globals::Globals;
+use super::meshes::Needs;
 use super::pipelines::{Effect, MeshVariant, Pipelines, Purpose};
 use super::post::Post;
 use super::resources::Resources;
@@ -220,7 +221,10 @@ impl Renderer {
     }
 
     pub(super) fn draw(&mut self, pass: &mut wgpu::RenderPass, run: &Run, purpose: Purpose) -> Result<(), RenderError> {
-        let mesh = self.resources.mesh(&run.batch.mesh, &self.pipelines.layouts)?;
+        // Tangents may split vertices, and those that are read back must stay in their order.
+        let is_reading = matches!(purpose, Purpose::ReadPositions | Purpose::ReadNormals);
+        let needs = Needs::new(&run.batch.mesh, &run.batch.material, self.quality.detailed && !is_reading);
+        let mesh = self.resources.mesh(&run.batch.mesh, needs, &self.pipelines.layouts)?;
         let eye = if purpose == Purpose::Shadow { Eye::Light } else { Eye::Camera };
         pass.set_pipeline(&self.pipelines.mesh(MeshVariant::new(run.batch, purpose, self.uniform_fog)));
         pass.set_bind_group(0, self.bindings.group(run.page, eye), &[]);
@@ -229,7 +233,7 @@ impl Renderer {
         for (slot, buffer) in (0..).zip([&self.instances.buffer].into_iter().chain(&mesh.vertex_buffers)) {
             pass.set_vertex_buffer(slot, buffer.slice(..));
         }
-        if matches!(purpose, Purpose::ReadPositions | Purpose::ReadNormals) {
+        if is_reading {
             pass.draw(0..run.batch.mesh.positions.len() as u32, run.instances.clone());
         } else {
             pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);

@@ -4,21 +4,14 @@ use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 
 use bytemuck::cast_slice;
-use glam::{Vec2, Vec3, Vec4};
 use wgpu::{BindingResource, BufferUsages};
 
+use super::materials::{self, MAPS};
+use super::meshes::{GpuMesh, Needs};
 use super::pipelines::Layouts;
 use super::textures::{self, Encoding};
 use super::{Gpu, RenderError};
-use crate::model::{AlphaMode, Material, Mesh, Texture, TextureMap};
-
-#[derive(Clone)]
-pub(super) struct GpuMesh {
-    /// The vertices, then each set of four influences.
-    pub vertex_buffers: Vec<wgpu::Buffer>,
-    pub indices: wgpu::Buffer,
-    pub morphs: wgpu::BindGroup,
-}
+use crate::model::{Material, Mesh, Texture, TextureMap};
 
 /// Keyed by address. The weak pointer keeps that address from being reused while the entry lives.
 struct Cache<T, V>(HashMap<usize, (Weak<T>, V)>);
@@ -40,7 +33,8 @@ impl<T, V: Clone> Cache<T, V> {
 
 pub(super) struct Resources {
     gpu: Gpu,
-    meshes: Cache<Mesh, GpuMesh>,
+    /// Nearly always one copy of each.
+    meshes: Cache<Mesh, Vec<(Needs, GpuMesh)>>,
     materials: Cache<Material, wgpu::BindGroup>,
     /// One cache for each [`Encoding`].
     textures: [Cache<Texture, wgpu::TextureView>; 2],
@@ -67,66 +61,27 @@ impl Resources {
         self.textures.iter_mut().for_each(Cache::sweep);
     }
 
-    pub fn mesh(&mut self, mesh: &Arc<Mesh>, layouts: &Layouts) -> Result<GpuMesh, RenderError> {
-        if let Some(uploaded) = self.meshes.get(mesh) {
-            return Ok(uploaded);
+    pub fn mesh(&mut self, mesh: &Arc<Mesh>, needs: Needs, layouts: &Layouts) -> Result<GpuMesh, RenderError> {
+        let mut copies = self.meshes.get(mesh).unwrap_or_default();
+        if let Some((_, copy)) = copies.iter().find(|copy| copy.0 == needs) {
+            return Ok(copy.clone());
         }
-        mesh.fault().map_or(Ok(()), |fault| Err(RenderError::BadMesh(fault)))?;
-        let mut vertices: Vec<f32> = Vec::with_capacity(12 * mesh.positions.len());
-        for (i, position) in mesh.positions.iter().enumerate() {
-            vertices.extend(position.to_array());
-            vertices.extend(mesh.normals.get(i).unwrap_or(&Vec3::ZERO).to_array());
-            vertices.extend(mesh.uvs.get(i).unwrap_or(&Vec2::ZERO).to_array());
-            vertices.extend(mesh.colors.get(i).unwrap_or(&Vec4::ONE).to_array());
-        }
-        let mut vertex_buffers = vec![self.upload(cast_slice(&vertices), BufferUsages::VERTEX)?];
-        for set in [&mesh.influences, &mesh.extra_influences].into_iter().filter(|set| !set.is_empty()) {
-            let words: Vec<[u32; 4]> = set.iter().flat_map(|set| [set.joints, set.weights.map(f32::to_bits)]).collect();
-            vertex_buffers.push(self.upload(cast_slice(&words), BufferUsages::VERTEX)?);
-        }
-        let offsets = mesh.morph_targets.iter().flat_map(|target| {
-            let normal = |i: usize| target.normals.get(i).copied().unwrap_or_default();
-            target.positions.iter().enumerate().map(move |(i, &position)| [position, normal(i)])
-        });
-        let morphs = self.upload(cast_slice(&offsets.collect::<Vec<_>>()), BufferUsages::STORAGE)?;
-        let uploaded = GpuMesh {
-            vertex_buffers,
-            indices: self.upload(cast_slice(&mesh.indices), BufferUsages::INDEX)?,
-            morphs: self.gpu.bind(&layouts.mesh, &[morphs.as_entire_binding()]),
-        };
-        Ok(self.meshes.insert(mesh, uploaded))
-    }
-
-    fn upload(&mut self, bytes: &[u8], usage: BufferUsages) -> Result<wgpu::Buffer, RenderError> {
-        let limits = self.gpu.device.limits();
-        let limit = if usage == BufferUsages::STORAGE {
-            limits.max_storage_buffer_binding_size
-        } else {
-            limits.max_buffer_size
-        };
-        if bytes.len() as u64 > limit {
-            return Err(RenderError::BadMesh("its vertices or morph targets are more than this adapter holds"));
-        }
-        self.uploaded_bytes += bytes.len();
-        Ok(self.gpu.buffer("mesh", bytes, usage))
+        let uploaded = GpuMesh::upload(&self.gpu, mesh, needs, layouts)?;
+        self.uploaded_bytes += uploaded.bytes;
+        copies.push((needs, uploaded.clone()));
+        self.meshes.insert(mesh, copies);
+        Ok(uploaded)
     }
 
     pub fn material(&mut self, material: &Arc<Material>, layouts: &Layouts) -> wgpu::BindGroup {
         if let Some(uploaded) = self.materials.get(material) {
             return uploaded;
         }
-        let cutoff = if let AlphaMode::Mask(cutoff) = material.alpha { cutoff } else { 0.0 };
-        let factors = [
-            material.base_color,
-            material.emissive.extend(0.0),
-            Vec4::new(material.metallic, material.roughness, material.normal_scale, cutoff),
-        ];
-        let factors = self.gpu.buffer("material", cast_slice(&factors), BufferUsages::UNIFORM);
+        let factors = self.gpu.buffer("material", cast_slice(&materials::uniforms(material)), BufferUsages::UNIFORM);
         let white = self.white.clone();
-        let maps = material.maps().into_iter().filter_map(|map| map.or(white.as_ref()));
-        let encodings = [Encoding::Srgb, Encoding::Srgb, Encoding::Linear, Encoding::Linear];
+        let maps =
+            MAPS.iter().filter_map(|slot| Some(((slot.of)(material).as_ref().or(white.as_ref())?, slot.encoding)));
         let bound: Vec<_> = maps
-            .zip(encodings)
             .map(|(map, encoding)| (self.texture(&map.texture, encoding), textures::sampler(&self.gpu, map)))
             .collect();
         let mut resources = vec![factors.as_entire_binding()];

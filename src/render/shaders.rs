@@ -1,11 +1,12 @@
 //! Which files of `shaders/` make each module.
 
 const COMMON: &str = include_str!("../../shaders/common.wgsl");
-pub(super) const MESH: [&str; 5] = [
+pub(super) const MESH: [&str; 6] = [
     COMMON,
     include_str!("../../shaders/skinning.wgsl"),
     include_str!("../../shaders/lighting.wgsl"),
     include_str!("../../shaders/city.wgsl"),
+    include_str!("../../shaders/material.wgsl"),
     include_str!("../../shaders/mesh.wgsl"),
 ];
 pub(super) const EFFECTS: [&str; 3] =

@@ -27,7 +27,7 @@ pub struct SceneEntry {
 /// Every scene, in the order of PageDown. The first is the default.
 pub const SCENES: &[SceneEntry] = {
     use Setting::*;
-    const FIGURE: &[Setting] = &[Model, Clip, Skinning, Up, GltfScene];
+    const FIGURE: &[Setting] = &[Model, Clip, Skinning, Up, GltfScene, Scale];
     &[
         SceneEntry {
             name: "skull",
@@ -45,7 +45,7 @@ pub const SCENES: &[SceneEntry] = {
             name: "character",
             summary: "a rigged figure skinned on the GPU, with blended clips",
             open: viewer::open_character,
-            settings: FIGURE,
+            settings: &[Model, Clip, Skinning, Up, GltfScene, Scale, OwnCamera],
         },
         SceneEntry {
             name: "flythrough",
@@ -63,7 +63,7 @@ pub const SCENES: &[SceneEntry] = {
             name: "walk",
             summary: "a figure on a Bezier path, by arc length and with planted feet",
             open: walk::open,
-            settings: &[Model, Clip, Skinning, Up, GltfScene, Path],
+            settings: &[Model, Clip, Skinning, Up, GltfScene, Scale, Path],
         },
         SceneEntry {
             name: "reach",
@@ -81,7 +81,7 @@ pub const SCENES: &[SceneEntry] = {
             name: "crowd",
             summary: "a thousand figures or more, sampled with SIMD and drawn by instancing",
             open: crowd::open,
-            settings: &[Model, Clip, Up, GltfScene, Count],
+            settings: &[Model, Clip, Up, GltfScene, Scale, Count],
         },
     ]
 };

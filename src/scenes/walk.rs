@@ -53,7 +53,7 @@ pub fn open(opening: &mut Opening) -> Result<Box<dyn Scene>> {
         hovered: None,
         dragged: None,
         footprint: Arc::new(sole),
-        paint: Arc::new(Material { unlit: true, ..Material::plain(Vec3::ONE, 1.0) }),
+        paint: Arc::new(Material { unlit: true, is_lamp: true, ..Material::plain(Vec3::ONE, 1.0) }),
         figure,
         points,
         settings,

@@ -28,12 +28,14 @@ pub struct Actor {
     /// From the model's space to the one that the scene moves.
     pub fit: Transform,
     unfitted_bounds: Bounds,
+    /// `--scale`, which the model has already, and which fitting must not undo.
+    scale: f32,
 }
 
 impl Actor {
     /// At its own size, with the clip and the skinning of the options.
     pub fn new(model: Arc<Model>, opening: &Opening) -> Result<Self> {
-        let clip = opening.clip(&model)?.or((!model.clips.is_empty()).then_some(0));
+        let clip = opening.playing_clip(&model)?;
         let unfitted_bounds = model.posed(&model.pose_at(clip, 0.0)).exact_bounds();
         Ok(Self {
             model,
@@ -41,14 +43,16 @@ impl Actor {
             clip,
             skinning: opening.options.skinning,
             fit: Transform::IDENTITY,
+            scale: opening.options.scale.unwrap_or(1.0),
             unfitted_bounds,
         })
     }
 
-    /// Scaled so that its longest side is `length`.
+    /// Scaled so that its longest side is `length`, times `--scale`.
     pub fn fitted(self, length: f32, anchor: Anchor) -> Self {
         let bounds = self.unfitted_bounds;
-        let scale = Some(length / bounds.size().max_element()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
+        let scale =
+            Some(self.scale * length / bounds.size().max_element()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
         let origin = match anchor {
             Anchor::Base => bounds.center() - Vec3::Y * bounds.size().y / 2.0,
             Anchor::Center => bounds.center(),

@@ -50,15 +50,19 @@ impl Display {
 pub struct Bones(Vec<bool>);
 
 impl Bones {
-    /// The joints of its skins and what hangs from them; with no skin, every node.
     pub fn of(model: &Model) -> Self {
-        let joints = model.skeleton.joints();
-        let mut shown = vec![model.skins.is_empty(); joints.len()];
-        model.skin_joints().into_iter().for_each(|joint| shown[joint] = true);
-        for (index, joint) in joints.iter().enumerate() {
-            shown[index] |= joint.parent.is_some_and(|parent| shown[parent]);
-        }
-        Self(shown)
+        Self(model.bones())
+    }
+
+    /// The box around them in a pose.
+    pub fn bounds(&self, posed: &PosedModel) -> math::Bounds {
+        posed
+            .matrices()
+            .iter()
+            .zip(&self.0)
+            .filter(|pair| *pair.1)
+            .map(|(matrix, _)| Vec3::from(matrix.translation))
+            .collect()
     }
 
     /// `size` is the model's, in the world.

@@ -1,5 +1,7 @@
 //! A rigged figure that walks: the built-in character, or a user's, brought to the same size.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use glam::Vec3;
 
@@ -15,7 +17,7 @@ use crate::ui::widgets;
 const HEIGHT: f32 = 1.8;
 
 pub struct Figure {
-    pub model: std::sync::Arc<Model>,
+    pub model: Arc<Model>,
     pub locomotion: Locomotion,
     pub display: Display,
     pub skinning: Option<Skinning>,
@@ -27,10 +29,10 @@ pub struct Figure {
 impl Figure {
     /// `--clip` picks the walk. Otherwise clips are picked by their names, and failing that by whether they step.
     pub fn open(opening: &mut Opening) -> Result<Self> {
-        let model = match opening.options.model.clone() {
-            Some(path) => fit(opening.read_model(&path)?)?.into(),
-            None => assets::CHARACTER.model()?,
-        };
+        let mut model = opening.model_or(&assets::CHARACTER)?;
+        if opening.options.model.is_some() {
+            model = fit(Arc::unwrap_or_clone(model), HEIGHT * opening.options.scale.unwrap_or(1.0))?.into();
+        }
         let feet = find_feet(&model.skeleton);
         let named = |words: &[&str]| {
             words.iter().find_map(|word| model.clips.iter().position(|clip| clip.name.to_lowercase().contains(word)))
@@ -42,11 +44,7 @@ impl Figure {
             locomotion: Locomotion { feet, ..Locomotion::new(model.skeleton.clone()) },
             display: if model.parts.is_empty() { Display::Bones } else { Display::Skin },
             skinning: opening.options.skinning,
-            clips: [
-                named(&["idle", "stand", "survey"]),
-                walk.or((!model.clips.is_empty()).then_some(0)),
-                named(&["run"]),
-            ],
+            clips: [named(&["idle", "stand", "survey"]), walk.or(model.default_clip()), named(&["run"])],
             bones: Bones::of(&model),
             model,
         };
@@ -111,15 +109,11 @@ impl Figure {
     }
 }
 
-/// Scales a model to the character's size, and stands it on the origin.
-fn fit(model: Model) -> Result<Model> {
-    let posed = model.posed(&model.pose_at(Some(0), 0.0));
-    let bounds = if model.parts.is_empty() {
-        posed.matrices().iter().map(|matrix| Vec3::from(matrix.translation)).collect()
-    } else {
-        posed.exact_bounds()
-    };
-    let scale = Some(HEIGHT / bounds.size().max_element()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
+/// Scales a model to a height, and stands it on the origin.
+fn fit(model: Model, height: f32) -> Result<Model> {
+    let posed = model.posed(&model.pose_at(model.default_clip(), 0.0));
+    let bounds = if model.parts.is_empty() { Bones::of(&model).bounds(&posed) } else { posed.exact_bounds() };
+    let scale = Some(height / bounds.size().max_element()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
     let base = bounds.center() - Vec3::Y * bounds.size().y / 2.0;
     Ok(model.under_root("fit", Transform::from_translation(-base * scale).with_scale(Vec3::splat(scale)))?)
 }

@@ -7,12 +7,16 @@ use anyhow::Result;
 use glam::{Quat, Vec3};
 
 use super::Options;
+use super::assets::BuiltIn;
 use super::options::UpAxis;
-use crate::anim::CameraPath;
+use crate::anim::{CameraPath, Clip};
 use crate::formats::common::{Fault, text};
 use crate::formats::{self, Progress, ReadOptions};
 use crate::math::Transform;
 use crate::model::Model;
+
+/// What `--clip` takes for every clip at once.
+pub const ALL_CLIPS: &str = "all";
 
 /// A mistake in the call rather than in a file. The exit status is 2.
 #[derive(Debug, thiserror::Error)]
@@ -46,14 +50,56 @@ impl Opening {
         Ok(model)
     }
 
-    /// The model of `--model`, or else the built-in character.
-    pub fn character(&mut self) -> Result<Arc<Model>> {
-        self.own_model()?.map_or_else(|| super::assets::CHARACTER.model(), Ok)
+    /// A model file as the options shape it.
+    pub fn subject(&mut self, path: &Path) -> Result<Arc<Model>> {
+        let model = Arc::new(self.read_model(path)?);
+        self.shaped(model)
     }
 
-    /// The model of `--model`, if there is one.
-    pub fn own_model(&mut self) -> Result<Option<Arc<Model>>> {
-        self.options.model.clone().map(|path| Ok(Arc::new(self.read_model(&path)?))).transpose()
+    /// The model of `--model`, or else a built-in one, as the options shape it.
+    pub fn model_or(&mut self, built_in: &BuiltIn) -> Result<Arc<Model>> {
+        match self.options.model.clone() {
+            Some(path) => self.subject(&path),
+            None => self.shaped(built_in.model()?),
+        }
+    }
+
+    fn shaped(&mut self, mut model: Arc<Model>) -> Result<Arc<Model>> {
+        let wants_all = self.options.clip.as_ref().is_some_and(|clip| clip.eq_ignore_ascii_case(ALL_CLIPS));
+        if wants_all
+            && !model.clips.is_empty()
+            && !model.clips.iter().any(|clip| clip.name.eq_ignore_ascii_case(ALL_CLIPS))
+        {
+            let mut data = Arc::unwrap_or_clone(model).into_data();
+            data.clips.push(Clip::together(ALL_CLIPS, &data.clips));
+            model = Arc::new(Model::new(data)?);
+        }
+        if let Some(scale) = self.options.scale {
+            model = Arc::new(scaled(Arc::unwrap_or_clone(model), scale)?);
+        }
+        Ok(model)
+    }
+
+    /// The model of `--world`, at its `--world-scale`.
+    pub fn world(&mut self) -> Result<Option<Model>> {
+        let Some(path) = self.options.world.clone() else {
+            self.warnings
+                .extend(self.options.world_scale.map(|_| "--world-scale has no effect without --world".into()));
+            return Ok(None);
+        };
+        let world = self.read_model(&path)?;
+        Ok(Some(match self.options.world_scale {
+            Some(scale) => scaled(world, scale)?,
+            None => world,
+        }))
+    }
+
+    /// The camera that `--camera` names, by its node's name or its index.
+    pub fn own_camera(&self, model: &Model) -> Result<Option<usize>, WrongCall> {
+        let Some(wanted) = self.options.camera_name().map(Path::to_string_lossy) else { return Ok(None) };
+        let names: Vec<&str> =
+            model.cameras.iter().map(|camera| model.skeleton.joints()[camera.node].name.as_str()).collect();
+        pick("camera", &wanted, &names).map(Some)
     }
 
     /// The points of `--path`, or else of a built-in list.
@@ -69,17 +115,12 @@ impl Opening {
     pub fn clip(&self, model: &Model) -> Result<Option<usize>, WrongCall> {
         let Some(wanted) = &self.options.clip else { return Ok(None) };
         let names: Vec<&str> = model.clips.iter().map(|clip| clip.name.as_str()).collect();
-        let found = (names.iter().position(|name| name == wanted))
-            .or(wanted.parse().ok().filter(|&index| index < names.len()))
-            .or(names.iter().position(|name| name.to_lowercase() == wanted.to_lowercase()));
-        found.map(Some).ok_or_else(|| match names.len() {
-            0 => WrongCall(format!("there is no clip \"{wanted}\": the model has no clips")),
-            count => WrongCall(format!(
-                "{}; or give an index from 0 to {}",
-                text::unknown("clip", wanted, &names),
-                count - 1
-            )),
-        })
+        pick("clip", wanted, &names).map(Some)
+    }
+
+    /// The clip of `--clip`, or else the one to play by default.
+    pub fn playing_clip(&self, model: &Model) -> Result<Option<usize>, WrongCall> {
+        Ok(self.clip(model)?.or_else(|| model.default_clip()))
     }
 
     /// The choice that `--rotation` names, if it is given.
@@ -91,6 +132,21 @@ impl Opening {
     pub fn preset<T: Copy>(&self, choices: &[T], name: fn(T) -> &'static str) -> Result<Option<T>, WrongCall> {
         choose("preset", self.options.preset.as_deref(), choices, name)
     }
+}
+
+fn scaled(model: Model, scale: f32) -> Result<Model> {
+    Ok(model.under_root("scale", Transform::IDENTITY.with_scale(Vec3::splat(scale)))?)
+}
+
+/// One of a model's things: by name, or else by index.
+fn pick(what: &str, wanted: &str, names: &[&str]) -> Result<usize, WrongCall> {
+    let found = (names.iter().position(|&name| name == wanted))
+        .or(wanted.parse().ok().filter(|&index| index < names.len()))
+        .or(names.iter().position(|name| name.to_lowercase() == wanted.to_lowercase()));
+    found.ok_or_else(|| match names.len() {
+        0 => WrongCall(format!("there is no {what} \"{wanted}\": the model has no {what}s")),
+        count => WrongCall(format!("{}; or give an index from 0 to {}", text::unknown(what, wanted, names), count - 1)),
+    })
 }
 
 fn choose<T: Copy>(

@@ -1,6 +1,6 @@
 //! The options of a target, the same in every command.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::formats::common::text;
 use crate::model::Skinning;
@@ -20,10 +20,10 @@ pub struct Options {
     /// A point list for city or walk
     #[arg(long, value_name = "FILE")]
     pub path: Option<PathBuf>,
-    /// A camera path to watch from
-    #[arg(long, value_name = "FILE.xml")]
+    /// A camera path to watch from, or one of the model's own cameras
+    #[arg(long, value_name = "FILE.xml|NAME")]
     pub camera: Option<PathBuf>,
-    /// The clip to play, by name or by index from 0
+    /// The clip to play, by name or by index from 0; all plays every clip at once
     #[arg(long, value_name = "NAME|INDEX")]
     pub clip: Option<String>,
     /// step, euler, nlerp, slerp, classic-squad or squad; in the city, slerp, squad or banked
@@ -38,6 +38,12 @@ pub struct Options {
     /// Play this many times as fast
     #[arg(long, value_name = "X", value_parser = speed, allow_negative_numbers = true)]
     pub speed: Option<f64>,
+    /// Multiply the size of the model
+    #[arg(long, value_name = "X", value_parser = scale, allow_negative_numbers = true)]
+    pub scale: Option<f32>,
+    /// Multiply the size of --world
+    #[arg(long, value_name = "X", value_parser = scale, allow_negative_numbers = true)]
+    pub world_scale: Option<f32>,
     /// Which axis is up in your models
     #[arg(long, value_enum, ignore_case = true)]
     pub up: Option<UpAxis>,
@@ -96,6 +102,8 @@ pub enum Setting {
     Preset,
     Track,
     Samples,
+    Scale,
+    OwnCamera,
 }
 
 impl Options {
@@ -105,11 +113,20 @@ impl Options {
         crate::render::Quality { detailed, multisampled: self.msaa.map_or(detailed, |msaa| msaa == Msaa::Four) }
     }
 
+    /// `--camera`, unless it is a file.
+    pub fn camera_name(&self) -> Option<&Path> {
+        self.camera
+            .as_deref()
+            .filter(|path| !path.extension().is_some_and(|own| own.eq_ignore_ascii_case("xml")) && !path.is_file())
+    }
+
     /// The flags that were given, but are not among `heeded`.
     pub fn ignored(&self, heeded: &[Setting]) -> Vec<&'static str> {
         let given = [
             (Setting::Model, "--model", self.model.is_some()),
             (Setting::World, "--world", self.world.is_some()),
+            (Setting::Scale, "--scale", self.scale.is_some()),
+            (Setting::World, "--world-scale", self.world_scale.is_some()),
             (Setting::Path, "--path", self.path.is_some()),
             (Setting::Clip, "--clip", self.clip.is_some()),
             (Setting::Rotation, "--rotation", self.rotation.is_some()),
@@ -127,6 +144,13 @@ impl Options {
 
 fn skinning(word: &str) -> Result<Skinning, String> {
     text::choose("skinning", word, Skinning::ALL, Skinning::name).map_err(|fault| fault.to_string())
+}
+
+fn scale(word: &str) -> Result<f32, &'static str> {
+    word.parse()
+        .ok()
+        .filter(|scale| (1e-6..=1e6).contains(scale))
+        .ok_or("a scale must be a number from 0.000001 to 1,000,000")
 }
 
 fn speed(word: &str) -> Result<f64, &'static str> {

@@ -52,6 +52,11 @@ fn an_mp4_of_an_odd_size_has_every_frame() {
         "-v error -count_frames -show_entries stream=width,height,r_frame_rate,nb_read_frames -of csv=p=0".split(' '),
     );
     assert_eq!(Outcome::of(probe.arg(folder.path("out.mp4"))).succeeds().trim(), "66,38,10/1,11");
+    let mut probe = std::process::Command::new("ffprobe");
+    probe.args(
+        "-v error -show_entries stream=color_range,color_space,color_transfer,color_primaries -of csv=p=0".split(' '),
+    );
+    assert_eq!(Outcome::of(probe.arg(folder.path("out.mp4"))).succeeds().trim(), "tv,bt709,iec61966-2-1,bt709");
     assert_eq!(folder.list(), ["out.mp4"]);
 }
 
@@ -95,4 +100,22 @@ fn a_gif_stores_only_what_moves_and_ends_on_the_right_picture() {
     let frames = image::codecs::gif::GifDecoder::new(std::io::Cursor::new(all)).unwrap().into_frames();
     let last = image::DynamicImage::from(frames.last().unwrap().unwrap().into_buffer()).into_rgb8();
     assert!(crate::pictures::look_alike(&last, &image::open(folder.path("last.png")).unwrap().into_rgb8()));
+}
+
+#[test]
+#[cfg(unix)]
+fn an_ffmpeg_with_no_h264_is_given_another_codec_and_that_is_said() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = Folder::new();
+    let script =
+        "#!/bin/sh\n[ $2 = -encoders ] && echo ' V..... mpeg4 MPEG-4' && exit\necho \"$@\" >asked\n/bin/cat >/dev/null";
+    std::fs::set_permissions(folder.write("bin/ffmpeg", script), PermissionsExt::from_mode(0o755)).unwrap();
+    let outcome = Outcome::of(
+        folder.command("render skull -o out.mp4 --size 16x16 --to 0.1".split(' ')).env("PATH", folder.path("bin")),
+    );
+    assert!(
+        outcome.errors.contains("no H.264 encoder, so MPEG-4") && folder.read("asked").contains("-c:v mpeg4"),
+        "{}",
+        outcome.errors
+    );
 }

@@ -29,13 +29,23 @@ mod walking;
 mod gpu;
 
 #[cfg(feature = "app")]
+mod builders;
+#[cfg(feature = "app")]
 mod commands;
 #[cfg(feature = "app")]
 mod compare;
 #[cfg(feature = "app")]
 mod export;
 #[cfg(feature = "app")]
+mod keeping;
+#[cfg(feature = "app")]
+mod materials;
+#[cfg(feature = "app")]
+mod nodes;
+#[cfg(feature = "app")]
 mod ordinary_files;
+#[cfg(feature = "app")]
+mod packed;
 #[cfg(feature = "app")]
 mod pictures;
 #[cfg(feature = "app")]

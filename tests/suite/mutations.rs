@@ -52,7 +52,7 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
 }
 
 /// `read` says whether it accepted the bytes.
-fn fuzz(name: &str, sample: &[u8], read: impl Fn(&[u8]) -> bool + std::panic::RefUnwindSafe) {
+pub fn fuzz(name: &str, sample: &[u8], read: impl Fn(&[u8]) -> bool + std::panic::RefUnwindSafe) {
     let seconds: Option<u64> = std::env::var("QUATERNIA_FUZZ_SECONDS").ok().map(|seconds| seconds.parse().unwrap());
     let (mut rng, start, mut outcomes) = (seconds.map_or(Rng::with_seed(8), |_| Rng::new()), Instant::now(), [0; 2]);
     assert!(read(sample), "{name} itself is refused");
@@ -68,7 +68,7 @@ fn fuzz(name: &str, sample: &[u8], read: impl Fn(&[u8]) -> bool + std::panic::Re
 }
 
 /// Reads a model, and does with it what the commands do.
-fn use_model(name: &str, bytes: &[u8], others: &[EmbeddedFile]) -> Option<usize> {
+pub fn use_model(name: &str, bytes: &[u8], others: &[EmbeddedFile]) -> Option<usize> {
     let model = formats::parse_model(Path::new(name), bytes, others).ok()?;
     model.posed(&model.pose_at(Some(0), 0.5)).exact_bounds();
     formats::encode_glb(&model);

@@ -10,12 +10,12 @@ use quaternia::render::{Camera, Frame, Look, Offscreen, Quality, Renderer};
 
 use crate::support::*;
 
-fn shared(path: &str) -> PathBuf {
+pub fn shared(path: &str) -> PathBuf {
     let path = Path::new(&std::env::var_os("QUATERNIA_SHARED").expect("set QUATERNIA_SHARED")).join(path);
     path.canonicalize().unwrap_or_else(|error| panic!("{path:?}: {error}"))
 }
 
-fn files_under(folder: &Path, extensions: &[&str]) -> Vec<PathBuf> {
+pub fn files_under(folder: &Path, extensions: &[&str]) -> Vec<PathBuf> {
     let mut files = Vec::new();
     for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         if path.is_dir() {
@@ -35,6 +35,72 @@ pub fn corpus_models() -> Vec<PathBuf> {
     let models = files_under(&shared("corpus"), &["gltf", "glb", "fbx", "x", "obj"]);
     assert!(models.len() >= 189, "{}", models.len());
     models
+}
+
+/// The small files of the kinds that people download, and the characters.
+pub fn everyday_models() -> Vec<PathBuf> {
+    ["everyday", "motion"]
+        .iter()
+        .flat_map(|folder| files_under(&shared(folder), &["gltf", "glb", "vrm", "fbx", "x", "obj", "zip"]))
+        .collect()
+}
+
+#[test]
+#[ignore = "needs QUATERNIA_SHARED"]
+fn everyday_files_look_like_their_twins() {
+    let folder = Folder::new();
+    for (file, twin) in [
+        ("editor-cameras/take.fbx", "editor-cameras/take-right.fbx"),
+        ("meshopt/optimize-default.glb", "meshopt/plain.glb"),
+        ("instancing/optional.glb", "instancing/plain.glb"),
+        ("second-uv/second-uv-set.fbx", "tiling/one-material.fbx"),
+        ("unmapped/unmapped.fbx", "unmapped/mapped.fbx"),
+        ("materials/gold-sg.gltf", "materials/gold-mr.gltf"),
+        ("normals/back-map.gltf", "normals/back-vertex.gltf"),
+        ("normals/tangent.gltf", "normals/expected.gltf"),
+    ] {
+        let [ours, theirs] =
+            [file, twin].map(|name| crate::builders::picture(&folder, &shared("everyday").join(name), ""));
+        let difference = crate::builders::difference(&ours, &theirs);
+        assert!(difference < 0.5, "{file}: {difference}");
+    }
+    let lamp = read_model(shared("everyday/khronos/AnisotropyBarnLamp/AnisotropyBarnLamp.gltf")).unwrap();
+    assert!(
+        lamp.parts.iter().any(|part| part
+            .material
+            .base_color_map
+            .as_ref()
+            .is_some_and(|map| map.texture.width() >= 1024))
+    );
+}
+
+#[test]
+#[ignore = "needs QUATERNIA_SHARED"]
+fn convert_loses_nothing_of_any_gltf_without_naming_it() {
+    let files = corpus_models().into_iter().chain(everyday_models());
+    let files: Vec<PathBuf> =
+        files.filter(|path| ["gltf", "glb", "vrm"].iter().any(|kind| path.extension().unwrap() == *kind)).collect();
+    assert!(files.len() > 80, "{}", files.len());
+    let losses: Vec<String> = files
+        .iter()
+        .flat_map(|path| crate::keeping::silent_losses(path).into_iter().map(move |loss| format!("{path:?}: {loss}")))
+        .collect();
+    assert!(losses.is_empty(), "{}", losses.join("\n"));
+}
+
+#[test]
+#[ignore = "needs QUATERNIA_SHARED"]
+fn no_damage_to_a_real_ktx2_panics() {
+    let bytes =
+        std::fs::read(shared("everyday/khronos/AnisotropyBarnLamp/AnisotropyBarnLamp_normalbump.ktx2")).unwrap();
+    let mut rng = fastrand::Rng::with_seed(3);
+    let refused = (0..60).filter(|round| {
+        let mut bytes = bytes.clone();
+        bytes[rng.usize(12..if round % 2 == 0 { 400 } else { 70_000 })] ^= 1 << rng.u8(..8);
+        bytes.truncate(if round % 5 == 0 { rng.usize(..70_000) } else { usize::MAX });
+        crate::packed::texture_of(&bytes).is_err()
+    });
+    assert!(refused.count() >= 12);
 }
 
 #[test]
@@ -145,14 +211,11 @@ fn a_converted_model_poses_as_its_source_does() {
     for path in corpus_models() {
         let source = read_model(&path).unwrap();
         let converted = parse_model(&path, &encode_glb(&source).bytes, &[]).unwrap();
-        assert_eq!(
-            (source.clips.len(), source.parts.len()),
-            (converted.clips.len(), converted.parts.len()),
-            "{path:?}"
-        );
-        let clips = source.clips.iter().enumerate().map(|(index, clip)| (Some(index), 0.37 * clip.duration));
-        for (clip, time) in clips.chain([(None, 0.0)]) {
-            let [ours, theirs] = [&converted, &source].map(|model| corners(model, clip, time));
+        let kept = || source.clips.iter().enumerate().filter(|(_, clip)| !clip.channels.is_empty());
+        assert_eq!((kept().count(), source.parts.len()), (converted.clips.len(), converted.parts.len()), "{path:?}");
+        let clips = kept().enumerate().map(|(new, (old, clip))| ([Some(new), Some(old)], 0.37 * clip.duration));
+        for (clip, time) in clips.chain([([None; 2], 0.0)]) {
+            let [ours, theirs] = [corners(&converted, clip[0], time), corners(&source, clip[1], time)];
             let tolerance = 1e-4 * theirs.iter().flatten().copied().collect::<Bounds>().radius();
             // The parts may come in another order.
             let same = |a: &Vec<Vec3>, b: &Vec<Vec3>| {

@@ -35,6 +35,7 @@ fn the_assets_are_valid() {
 fn whatever_is_converted_is_valid() {
     let folder = Folder::new();
     let mut inputs = crate::shared::corpus_models();
+    inputs.extend(crate::shared::everyday_models());
     inputs.extend(samples::models().into_iter().map(|(name, bytes)| folder.write(name, bytes)));
     inputs.extend([
         folder.write("t.toml", samples::TRACK),

@@ -113,6 +113,13 @@ impl<T: KeyValue> Keys<T> {
         self.interpolation
     }
 
+    /// Whether the value at any key, or between two, `differs` from the first.
+    pub(super) fn strays(&self, differs: impl Fn(T, T) -> bool) -> bool {
+        let first = self.values[usize::from(self.interpolation == Interpolation::CubicSpline)];
+        let mut times = self.times.windows(2).flat_map(|pair| [pair[0].midpoint(pair[1]), pair[1]]);
+        times.any(|time| differs(first, self.sample(time)))
+    }
+
     /// The value at `time`.
     pub fn sample(&self, time: f32) -> T {
         let Span { from, to, t, duration } = Span::find(&self.times, time);

@@ -8,7 +8,7 @@ pub use keys::{Interpolation, KeyValue, Keys};
 
 use super::Pose;
 use crate::curve::CurveError;
-use crate::math::Transform;
+use crate::math::{self, Transform};
 
 /// One animated value of a pose.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,6 +42,13 @@ pub enum Channel {
         /// Its weights.
         keys: Keys<f32>,
     },
+    /// Whether a joint, and all below it, is shown.
+    Visibility {
+        /// The joint's index.
+        joint: usize,
+        /// 1 for shown and 0 for hidden.
+        keys: Keys<f32>,
+    },
 }
 
 impl Channel {
@@ -62,8 +69,32 @@ impl Channel {
     /// The joint that it moves; `None` for a morph weight.
     pub fn joint(&self) -> Option<usize> {
         match *self {
-            Self::Translation { joint, .. } | Self::Rotation { joint, .. } | Self::Scale { joint, .. } => Some(joint),
+            Self::Translation { joint, .. }
+            | Self::Rotation { joint, .. }
+            | Self::Scale { joint, .. }
+            | Self::Visibility { joint, .. } => Some(joint),
             Self::Morph { .. } => None,
+        }
+    }
+
+    pub(crate) fn joint_mut(&mut self) -> Option<&mut usize> {
+        match self {
+            Self::Translation { joint, .. }
+            | Self::Rotation { joint, .. }
+            | Self::Scale { joint, .. }
+            | Self::Visibility { joint, .. } => Some(joint),
+            Self::Morph { .. } => None,
+        }
+    }
+
+    /// Whether its value ever changes by more than rounding.
+    pub(crate) fn varies(&self) -> bool {
+        match self {
+            Self::Translation { keys, .. } | Self::Scale { keys, .. } => {
+                keys.strays(|a, b| a.distance(b) > 1e-6 * a.length().max(1e-3))
+            }
+            Self::Rotation { keys, .. } => keys.strays(|a, b| math::angle_between(a, b) > 1e-5),
+            Self::Morph { keys, .. } | Self::Visibility { keys, .. } => keys.strays(|a, b| (a - b).abs() > 1e-6),
         }
     }
 
@@ -72,7 +103,7 @@ impl Channel {
         match self {
             Self::Translation { keys, .. } | Self::Scale { keys, .. } => keys.times(),
             Self::Rotation { keys, .. } => keys.times(),
-            Self::Morph { keys, .. } => keys.times(),
+            Self::Morph { keys, .. } | Self::Visibility { keys, .. } => keys.times(),
         }
     }
 }
@@ -114,6 +145,13 @@ impl Clip {
         Self { name: name.into(), duration, channels }
     }
 
+    /// Several clips played at once. Where two animate one value, one that moves it wins, and then the later.
+    pub fn together(name: impl Into<String>, clips: &[Clip]) -> Self {
+        let mut channels: Vec<Channel> = clips.iter().flat_map(|clip| clip.channels.clone()).collect();
+        channels.sort_by_cached_key(Channel::varies);
+        Self { name: name.into(), duration: clips.iter().map(|clip| clip.duration).fold(0.0, f32::max), channels }
+    }
+
     /// Writes the values at `time` into `pose`; the ends hold outside the clip.
     ///
     /// What the clip does not animate is left as it is, so start from the rest pose. A channel for a joint or morph
@@ -126,6 +164,10 @@ impl Clip {
                 (Channel::Translation { keys, .. }, Some(joint)) => joint.translation = keys.sample(time),
                 (Channel::Rotation { keys, .. }, Some(joint)) => joint.rotation = keys.sample(time),
                 (Channel::Scale { keys, .. }, Some(joint)) => joint.scale = keys.sample(time),
+                (Channel::Visibility { joint, keys }, Some(_)) if keys.sample(time) > 0.5 => {
+                    _ = pose.hidden.remove(joint)
+                }
+                (Channel::Visibility { joint, .. }, Some(_)) => _ = pose.hidden.insert(*joint),
                 (Channel::Morph { morph, keys }, _) => {
                     if let Some(weight) = pose.morph_weights.get_mut(*morph) {
                         *weight = keys.sample(time);
@@ -134,6 +176,11 @@ impl Clip {
                 (_, None) => {}
             }
         }
+    }
+
+    /// Whether anything changes while it plays. A pose does not, nor does the empty take that many FBX files start with.
+    pub fn moves(&self) -> bool {
+        self.channels.iter().any(Channel::varies)
     }
 
     /// Every time at which some channel has a key, in order and once each.

@@ -1,5 +1,7 @@
 //! The state of a skeleton at one instant, and the ways to combine two.
 
+use std::collections::BTreeSet;
+
 use glam::{Quat, Vec3};
 
 use crate::math::{self, Transform};
@@ -12,13 +14,15 @@ pub struct Pose {
     pub joints: Vec<Transform>,
     /// In the order of the model's morphs.
     pub morph_weights: Vec<f32>,
+    /// The joints that are out of sight, with all below them.
+    pub hidden: BTreeSet<usize>,
 }
 
 impl Pose {
     /// Moves `weight`, from 0 to 1, of the way to `other`.
     ///
     /// `mask` scales the weight joint by joint, as from [`Skeleton::mask_from`](crate::anim::Skeleton::mask_from). A masked
-    /// blend leaves the morph weights alone.
+    /// blend leaves the morph weights and visibility alone.
     pub fn blend(&mut self, other: &Pose, weight: f32, mask: Option<&[f32]>) {
         for (i, (joint, other)) in self.joints.iter_mut().zip(&other.joints).enumerate() {
             *joint = joint.interpolate(*other, masked(weight, mask, i));
@@ -26,6 +30,9 @@ impl Pose {
         if mask.is_none() {
             for (morph, other) in self.morph_weights.iter_mut().zip(&other.morph_weights) {
                 *morph += (other - *morph) * weight;
+            }
+            if weight > 0.5 {
+                self.hidden.clone_from(&other.hidden);
             }
         }
     }

@@ -15,12 +15,14 @@ pub struct Joint {
     pub parent: Option<usize>,
     /// Its transform in the parent's space when nothing animates it.
     pub rest: Transform,
+    /// Whether it is out of sight, with all below it, when nothing animates it.
+    pub hidden: bool,
 }
 
 impl Joint {
-    /// A joint with these fields.
+    /// A visible joint with these fields.
     pub fn new(name: impl Into<String>, parent: Option<usize>, rest: Transform) -> Self {
-        Self { name: name.into(), parent, rest }
+        Self { name: name.into(), parent, rest, hidden: false }
     }
 }
 
@@ -72,9 +74,22 @@ impl Skeleton {
         std::iter::successors((joint < self.joints.len()).then_some(joint), |&joint| self.joints[joint].parent)
     }
 
+    /// For each joint, the joints that hang from it.
+    pub(crate) fn children(&self) -> Vec<Vec<usize>> {
+        let mut children = vec![Vec::new(); self.joints.len()];
+        for (index, joint) in self.joints.iter().enumerate() {
+            joint.parent.into_iter().for_each(|parent| children[parent].push(index));
+        }
+        children
+    }
+
     /// Every joint at rest, with no morph weights.
     pub fn rest_pose(&self) -> Pose {
-        Pose { joints: self.joints.iter().map(|joint| joint.rest).collect(), morph_weights: Vec::new() }
+        Pose {
+            joints: self.joints.iter().map(|joint| joint.rest).collect(),
+            morph_weights: Vec::new(),
+            hidden: (0..self.joints.len()).filter(|&joint| self.joints[joint].hidden).collect(),
+        }
     }
 
     /// A mask for [`Pose::blend`]: 1 for `root` and all below it, 0 for the rest.

@@ -1,5 +1,6 @@
 //! Films: a player at exact frame times, written one frame at a time so that memory does not grow with the length.
 
+mod ffmpeg;
 mod panel;
 mod sink;
 
@@ -74,13 +75,14 @@ pub struct Export {
     photographer: Photographer,
     sink: Option<Sink>,
     done: u64,
+    pub warning: Option<String>,
 }
 
 impl Export {
     pub fn start(gpu: &Gpu, settings: FilmSettings) -> Result<Self> {
         let photographer = Photographer::new(gpu, settings.size, settings.quality)?;
         let sink = Sink::open(&settings.output, settings.size, settings.instants.rate)?;
-        Ok(Self { settings, photographer, sink: Some(sink), done: 0 })
+        Ok(Self { settings, photographer, warning: sink.warning(), sink: Some(sink), done: 0 })
     }
 
     pub fn output(&self) -> &Path {

@@ -78,7 +78,8 @@ impl ExportPanel {
     pub fn step(&mut self, player: &mut Player) -> Option<Result<String>> {
         let stepped = self.running.as_mut()?.step(player);
         let export = self.running.take_if(|_| !matches!(stepped, Ok(false)))?;
-        Some(stepped.map(|_| format!("Exported {} frames to {}.", export.frames(), export.output().display())))
+        let note = export.warning.as_ref().map_or(String::new(), |warning| format!(" Note: {warning}."));
+        Some(stepped.map(|_| format!("Exported {} frames to {}.{note}", export.frames(), export.output().display())))
     }
 
     pub fn show(&mut self, ui: &mut egui::Ui, player: &mut Player, gpu: Option<&Gpu>) {

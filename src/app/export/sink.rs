@@ -1,15 +1,15 @@
 //! Where frames go: numbered PNGs, a GIF, or ffmpeg.
 
 use std::fs::File;
-use std::io::{BufWriter, Cursor, ErrorKind, Read, Seek, Write};
+use std::io::{BufWriter, Cursor, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use glam::UVec2;
 use image::buffer::ConvertBuffer;
 use image::{RgbImage, RgbaImage};
 
+use super::ffmpeg::Ffmpeg;
 use crate::formats;
 use crate::formats::common::PendingFile;
 use crate::stage::WrongCall;
@@ -101,6 +101,12 @@ impl Sink {
         Ok(Self { output: output.to_owned(), rate, kind })
     }
 
+    /// What the user should know about the film.
+    pub fn warning(&self) -> Option<String> {
+        let Kind::Mp4(Ffmpeg { other_codec: Some(codec), .. }, _) = &self.kind else { return None };
+        Some(format!("this ffmpeg has no H.264 encoder, so {codec} is used, which some players lack"))
+    }
+
     pub fn push(&mut self, index: u64, image: &RgbaImage) -> Result<()> {
         match &mut self.kind {
             Kind::Frames => write_picture(&FilmFormat::frame_path(&self.output, index).unwrap_or_default(), image),
@@ -147,60 +153,4 @@ fn gif_frame(image: &RgbaImage, last: &[u8]) -> gif::Frame<'static> {
 
 fn cannot_write(output: &Path) -> String {
     format!("{}: cannot write", output.display())
-}
-
-/// Dropping it stops the process.
-struct Ffmpeg {
-    process: Child,
-    /// A file, because a pipe that nobody reads would fill up and block it.
-    log: File,
-}
-
-impl Ffmpeg {
-    fn start(output: &Path, size: UVec2, rate: f64) -> Result<Self> {
-        let log = tempfile::tempfile()?;
-        let mut command = Command::new("ffmpeg");
-        command.args(["-y", "-loglevel", "error", "-f", "rawvideo", "-pix_fmt", "rgba"]);
-        command.args(["-video_size", &format!("{}x{}", size.x, size.y), "-framerate", &rate.to_string(), "-i", "-"]);
-        // The pixel format that every player takes needs even sides.
-        command.args(["-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709", "-pix_fmt", "yuv420p"]);
-        command.args(["-colorspace", "bt709", "-crf", "18", "-movflags", "+faststart", "-f", "mp4"]);
-        command.arg(std::path::absolute(output)?).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(log.try_clone()?);
-        match command.spawn() {
-            Ok(process) => Ok(Self { process, log }),
-            Err(error) if error.kind() == ErrorKind::NotFound => {
-                bail!(
-                    "an MP4 needs ffmpeg, which was not found. Install it (sudo apt-get install ffmpeg), or write a .gif or frames/%04d.png"
-                )
-            }
-            Err(error) => Err(anyhow!(error).context("cannot start ffmpeg")),
-        }
-    }
-
-    fn push(&mut self, image: &RgbaImage) -> Result<()> {
-        match self.process.stdin.as_mut().map(|input| input.write_all(image)) {
-            Some(Ok(())) => Ok(()),
-            _ => self.finish().and(Err(anyhow!("ffmpeg stopped early"))),
-        }
-    }
-
-    fn finish(&mut self) -> Result<()> {
-        self.process.stdin = None;
-        let status = self.process.wait()?;
-        let mut said = String::new();
-        self.log.rewind().and_then(|()| self.log.read_to_string(&mut said))?;
-        // It can fail to write the file's end and still exit with 0.
-        if status.success() && !said.contains("Error") {
-            Ok(())
-        } else {
-            bail!("ffmpeg failed ({status}): {}", said.lines().next().unwrap_or_default())
-        }
-    }
-}
-
-impl Drop for Ffmpeg {
-    fn drop(&mut self) {
-        let _ = self.process.kill();
-        let _ = self.process.wait();
-    }
 }

@@ -225,7 +225,10 @@ impl Player {
 
     /// Carries on from the player that this one replaces, with its time, camera, settings and camera path.
     pub fn inherit(&mut self, old: &mut Player) {
-        (self.timer, self.rig) = (old.timer.clone(), old.rig);
+        self.timer = old.timer.clone();
+        if self.options.scale == old.options.scale {
+            self.rig = old.rig;
+        }
         self.scene.inherit(&mut *old.scene);
         self.recorder.inherit(&old.recorder);
     }

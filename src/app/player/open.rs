@@ -34,7 +34,8 @@ impl Player {
         };
         recorder = opening.camera_path.take().map_or(recorder, Recorder::flying);
         let about_camera = recorder.flying;
-        if let Some(path) = &opening.options.camera {
+        let is_own_camera = heeded.contains(&Setting::OwnCamera) && opening.options.camera_name().is_some();
+        if let Some(path) = opening.options.camera.as_ref().filter(|_| !is_own_camera) {
             opening.progress.note_file(path);
             recorder = Recorder::open(path)?;
         }

@@ -12,6 +12,8 @@ pub(crate) struct Corner {
     pub normal: Option<Vec3>,
     pub uv: Option<Vec2>,
     pub color: Option<Vec4>,
+    pub second_uv: Option<Vec2>,
+    pub tangent: Option<Vec4>,
 }
 
 /// A list for each attribute, which ends at the last corner that has it.
@@ -21,6 +23,8 @@ pub(crate) struct Corners {
     pub normals: Vec<Option<Vec3>>,
     uvs: Vec<Option<Vec2>>,
     colors: Vec<Option<[f32; 4]>>,
+    second_uvs: Vec<Option<Vec2>>,
+    tangents: Vec<Option<[f32; 4]>>,
 }
 
 impl Corners {
@@ -38,6 +42,8 @@ impl Corners {
         set(&mut self.normals, self.vertices.len(), corner.normal);
         set(&mut self.uvs, self.vertices.len(), corner.uv);
         set(&mut self.colors, self.vertices.len(), corner.color.map(Into::into));
+        set(&mut self.second_uvs, self.vertices.len(), corner.second_uv);
+        set(&mut self.tangents, self.vertices.len(), corner.tangent.map(Into::into));
         self.vertices.push(corner.vertex);
     }
 
@@ -47,6 +53,8 @@ impl Corners {
             vertex: self.vertices[index],
             normal: self.normals.get(index).copied().flatten(),
             uv: self.uvs.get(index).copied().flatten(),
+            second_uv: self.second_uvs.get(index).copied().flatten(),
+            tangent: self.tangents.get(index).copied().flatten().map(Into::into),
             color: self.colors.get(index).copied().flatten().map(Into::into),
         }
     }

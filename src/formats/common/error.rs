@@ -66,7 +66,9 @@ impl Fault {
     }
 
     pub fn in_file(self, path: &Path) -> Error {
-        Error { path: path.to_owned(), fault: self }
+        // Names from a file end up in causes, and must not send control codes to a terminal.
+        let cause = self.cause.replace(char::is_control, "?");
+        Error { path: path.to_owned(), fault: Self { cause, ..self } }
     }
 }
 

@@ -32,6 +32,9 @@ pub const JSON_VALUES: usize = 10_000_000;
 pub const KEYS: usize = 100_000;
 /// Levels of objects within objects in a `.x` or XML file.
 pub const NESTING: usize = 256;
+/// Files in a zip.
+#[cfg(feature = "zip")]
+pub const ZIP_ENTRIES: usize = 65_535;
 /// Pixels along a side of a texture.
 pub const TEXTURE_SIDE: u32 = 16_384;
 /// Decoded bytes of all the textures of one model.

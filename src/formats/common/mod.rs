@@ -1,5 +1,8 @@
 //! The plumbing that the formats share: files, text, errors, limits, polygons and pictures.
 
+#[cfg(feature = "zip")]
+pub mod archive;
+pub mod baking;
 mod corners;
 mod dds;
 mod error;

@@ -19,7 +19,18 @@ const MOST_SMOOTHED_FACES: usize = 64;
 /// Cutting a concave face into triangles is quadratic at worst.
 const MOST_CORNERS: usize = 20_000;
 
+/// How a face is shaded with its neighbours, where the file gives no normals.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Smoothing {
+    #[default]
+    ByAngle,
+    Flat,
+    /// As one surface with the others of its group.
+    Group(u32),
+}
+
 struct Face {
+    smoothing: Smoothing,
     corners: Range<usize>,
     material: usize,
 }
@@ -32,6 +43,8 @@ pub(crate) struct Polygons {
     pub influences: Vec<Vec<Influence>>,
     /// Offsets for each position.
     pub morph_targets: Vec<MorphTarget>,
+    /// For the faces added from now on.
+    pub smoothing: Smoothing,
     corners: Corners,
     faces: Vec<Face>,
 }
@@ -60,7 +73,7 @@ impl Polygons {
             self.corners.push(Corner { normal: corner.normal.and_then(Vec3::try_normalize), ..corner });
         }
         if self.corners.len() > start {
-            self.faces.push(Face { corners: start..self.corners.len(), material });
+            self.faces.push(Face { smoothing: self.smoothing, corners: start..self.corners.len(), material });
         }
         Ok(())
     }
@@ -126,8 +139,12 @@ impl Polygons {
             for &[_, corner, face] in meeting {
                 let (normal, given) = (normals[face as usize], &mut self.corners.normals[corner as usize]);
                 let others = around.iter().map(|&[.., other]| other as usize);
-                let smooth =
-                    others.filter(|&other| normals[other].dot(normal) > CREASE_COSINE).map(|other| areas[other]);
+                let joins = |&other: &usize| match self.faces[face as usize].smoothing {
+                    Smoothing::ByAngle => normals[other].dot(normal) > CREASE_COSINE,
+                    Smoothing::Flat => false,
+                    group => self.faces[other].smoothing == group,
+                };
+                let smooth = others.filter(joins).map(|other| areas[other]);
                 *given = given.or_else(|| smooth.sum::<Vec3>().try_normalize()).or(normal.try_normalize());
             }
         }
@@ -142,13 +159,21 @@ impl Polygons {
         let corners = || corners.iter().map(|&corner| self.corners.get(corner));
         let gather =
             |values: &[Vec3]| corners().filter_map(|corner| values.get(corner.vertex as usize).copied()).collect();
-        let target =
-            |all: &MorphTarget| MorphTarget { positions: gather(&all.positions), normals: gather(&all.normals) };
+        let target = |all: &MorphTarget| MorphTarget {
+            positions: gather(&all.positions),
+            normals: gather(&all.normals),
+            tangents: Vec::new(),
+        };
         let mut mesh = Mesh {
             positions: gather(&self.positions),
             normals: attribute(corners().map(|corner| corner.normal), Vec3::ZERO),
             uvs: attribute(corners().map(|corner| corner.uv), Vec2::ZERO),
             colors: attribute(corners().map(|corner| corner.color), Vec4::ONE),
+            more_uvs: Some(attribute(corners().map(|corner| corner.second_uv), Vec2::ZERO))
+                .into_iter()
+                .filter(|uvs| !uvs.is_empty())
+                .collect(),
+            tangents: corners().map(|corner| corner.tangent).collect::<Option<_>>().unwrap_or_default(),
             morph_targets: self.morph_targets.iter().map(target).collect(),
             ..Mesh::default()
         };

@@ -23,6 +23,9 @@ pub struct EmbeddedFile<'a> {
 pub(crate) enum Folder<'a> {
     Disk(PathBuf),
     Embedded(&'a [EmbeddedFile<'a>]),
+    /// With the model's folder in it, which is empty or ends in a slash.
+    #[cfg(feature = "zip")]
+    Archive(&'a super::archive::Archive<'a>, &'a str),
 }
 
 pub(crate) struct Source<'a> {
@@ -30,6 +33,8 @@ pub(crate) struct Source<'a> {
     /// The model's file name without its extension.
     pub stem: String,
     pub warnings: Vec<String>,
+    /// What is not in the model and would not be seen, so that only a writer need name it.
+    pub omissions: Vec<String>,
     /// By reference as written; `None` for one that failed, so that it is reported once.
     pub textures: HashMap<String, Option<Arc<Texture>>>,
     pub texture_bytes: usize,
@@ -40,14 +45,24 @@ pub(crate) struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn new(path: &Path, folder: Folder<'a>, progress: Progress) -> Self {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Self { folder, stem, warnings: Vec::new(), textures: HashMap::new(), texture_bytes: 0, progress, numbers: 0 }
+        Self {
+            folder,
+            stem,
+            warnings: Vec::new(),
+            omissions: Vec::new(),
+            textures: HashMap::new(),
+            texture_bytes: 0,
+            progress,
+            numbers: 0,
+        }
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
-        let warning = warning.into();
-        if self.warnings.len() < 200 && !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+        note(&mut self.warnings, &warning.into());
+    }
+
+    pub fn omit(&mut self, omission: impl Into<String>) {
+        note(&mut self.omissions, &omission.into());
     }
 
     pub fn warn_of_cut_influences(&mut self, vertices: usize) {
@@ -72,6 +87,8 @@ impl<'a> Source<'a> {
                 self.progress.note_file(&path);
                 Ok(read_file(&path, limits::FILE_BYTES)?.into())
             }
+            #[cfg(feature = "zip")]
+            Folder::Archive(archive, folder) => Ok(archive.read(&format!("{folder}{}", reference.trim()))?.into()),
             Folder::Embedded(files) => {
                 let name = reference.rsplit(['/', '\\']).next().unwrap_or(reference);
                 files.iter().find(|file| file.name == name).map(|file| file.bytes.into()).ok_or_else(missing)
@@ -100,6 +117,18 @@ impl<'a> Source<'a> {
             .find_map(|start| descend(folder, parts[start..].iter().copied()))
             .or_else(|| usual.iter().find_map(|place| descend(folder, place.split('/').chain([name]))))
             .or(full_path.filter(|path| path.is_file()))
+    }
+}
+
+fn note(notes: &mut Vec<String>, note: &str) {
+    const MOST_NOTES: usize = 200;
+    let note = if notes.len() < MOST_NOTES {
+        note.replace(char::is_control, "?")
+    } else {
+        "there are more such warnings".into()
+    };
+    if !notes.contains(&note) {
+        notes.push(note);
     }
 }
 

@@ -47,8 +47,23 @@ pub(crate) fn number(word: &str) -> Result<f32, Fault> {
     }
 }
 
+/// Whether decoded text is no text at all, but a picture or some other binary file.
+fn is_binary(text: &str) -> bool {
+    text.chars().take(4096).any(|c| c.is_control() && !c.is_whitespace())
+}
+
+/// Decodes and parses. If that fails on a binary file, the error says so instead of quoting it.
+pub(crate) fn parse<T>(bytes: &[u8], parser: impl FnOnce(&str) -> Result<T, Fault>) -> Result<T, Fault> {
+    let text = decode(bytes);
+    parser(&text)
+        .map_err(|fault| if is_binary(&text) { "it holds binary data where text belongs".into() } else { fault })
+}
+
 /// A short, printable piece of a user's text, for a message.
 pub(crate) fn excerpt(text: &str) -> String {
+    if is_binary(text) {
+        return "(binary data)".into();
+    }
     let shown: String = text.chars().take(60).map(|c| if c.is_control() { '?' } else { c }).collect();
     if text.chars().nth(60).is_some() { shown + "…" } else { shown }
 }

@@ -99,6 +99,40 @@ pub(super) fn bake(
             channels.extend(keys.map(|keys| Channel::Morph { morph, keys }));
         }
     }
+    for element in baked.elements.iter() {
+        let owner = &scene.elements[element.element_id as usize];
+        let node = ufbx::as_node(owner);
+        for prop in element.props.iter() {
+            match (node, &*prop.name) {
+                (Some(node), "Visibility") if super::visibility::is_heeded(scene, node) => {
+                    source.spend(2 * prop.keys.len())?;
+                    let shown =
+                        prop.keys.iter().map(|key| ((key.time - start).max(0.0) as f32, f32::from(key.value.x > 0.01)));
+                    let (times, values) = shown.unzip();
+                    let keys = Keys::new(times, values, Interpolation::Step)
+                        .ok()
+                        .filter(|keys| !node.visible || keys.values().contains(&0.0));
+                    channels.extend(
+                        keys.map(|keys| Channel::Visibility { joint: joints[node.element.typed_id as usize], keys }),
+                    );
+                }
+                (None, name)
+                    if !prop.constant_value
+                        && matches!(
+                            owner.type_,
+                            ufbx::ElementType::Material
+                                | ufbx::ElementType::Texture
+                                | ufbx::ElementType::Camera
+                                | ufbx::ElementType::Light
+                        ) =>
+                {
+                    source
+                        .warn(format!("the animation of {} is left out", crate::formats::common::text::excerpt(name)));
+                }
+                _ => {}
+            }
+        }
+    }
     Ok(Clip { duration, ..Clip::new(&*take.element.name, channels) })
 }
 

@@ -7,7 +7,7 @@ use glam::{DVec4, Vec2, Vec3};
 use super::animation::ShapeDriver;
 use super::{affine, vec3};
 use crate::formats::common::Fault;
-use crate::formats::common::polygons::{Corner, Polygons};
+use crate::formats::common::polygons::{Corner, Polygons, Smoothing};
 use crate::formats::common::source::Source;
 use crate::model::{Influence, Mesh, ModelData, Morph, MorphTarget, Skin, Skinning, linear_from_srgb};
 
@@ -45,21 +45,40 @@ pub(super) fn convert(
         source.warn(format!("mesh \"{}\" has several skins; the first is used", mesh.element.name));
     }
 
-    // The base texture's own transform is baked into the coordinates.
     let texture = mesh.materials.iter().find_map(|material| material.pbr.base_color.texture.as_ref());
-    let to_texture = texture.filter(|_| mesh.materials.len() == 1).map(|texture| affine(&texture.texture_to_uv));
+    let second_set = second_uv_set(mesh);
+    if mesh.uv_sets.len() > 2 || mesh.color_sets.len() > 1 {
+        source.omit("meshes keep two sets of texture coordinates and one of colours; further sets are left out");
+    }
+    if texture.is_some() && mesh.vertex_color.exists {
+        source.omit("vertex colours under a texture are taken for a game's masks, and left out");
+    }
+    if !mesh.cache_deformers.is_empty() {
+        source.warn("the motion of geometry caches is left out");
+    }
+    let has_normal_map = mesh.materials.iter().any(|material| material.pbr.normal_map.texture.is_some());
     fn at<T: Copy>(values: &[T], indices: &[u32], corner: usize) -> Option<T> {
         values.get(*indices.get(corner)? as usize).copied()
     }
     let corner = |index: usize| {
-        let uv = at(&mesh.vertex_uv.values, &mesh.vertex_uv.indices, index)
-            .map(|uv| Vec3::new(uv.x as f32, uv.y as f32, 0.0));
-        let uv = uv.map(|uv| to_texture.map_or(uv, |matrix| matrix.transform_point3(uv)));
+        let uv = |set: &ufbx::VertexVec2| {
+            at(&set.values, &set.indices, index)
+                .map(|uv| Vec2::new(uv.x as f32, 1.0 - uv.y as f32))
+                .filter(|uv| uv.is_finite())
+        };
+        let vector = |set: &ufbx::VertexVec3| at(&set.values, &set.indices, index).map(vec3);
+        let tangent = || {
+            let (tangent, normal) = (vector(&mesh.vertex_tangent)?.try_normalize()?, vector(&mesh.vertex_normal)?);
+            let is_mirrored = normal.cross(tangent).dot(vector(&mesh.vertex_bitangent)?) < 0.0;
+            Some(tangent.extend(if is_mirrored { -1.0 } else { 1.0 }))
+        };
         let color = at(&mesh.vertex_color.values, &mesh.vertex_color.indices, index);
         Corner {
             vertex: mesh.vertex_indices.get(index).copied().unwrap_or(u32::MAX),
-            normal: at(&mesh.vertex_normal.values, &mesh.vertex_normal.indices, index).map(vec3),
-            uv: uv.map(|uv| Vec2::new(uv.x, 1.0 - uv.y)).filter(|uv| uv.is_finite()),
+            normal: vector(&mesh.vertex_normal),
+            uv: uv(&mesh.vertex_uv),
+            second_uv: second_set.and_then(|set| uv(&set.vertex_uv)),
+            tangent: tangent().filter(|_| has_normal_map),
             // Under a texture, vertex colours are nearly always masks for a game's own shader.
             color: color.filter(|_| texture.is_none()).map(|c| {
                 linear_from_srgb(DVec4::new(c.x, c.y, c.z, c.w).as_vec4().truncate().max(Vec3::ZERO)).extend(1.0)
@@ -68,10 +87,23 @@ pub(super) fn convert(
     };
     for (index, face) in mesh.faces.iter().enumerate() {
         let corners = (0..face.num_indices as usize).map(|i| corner(face.index_begin as usize + i));
+        polygons.smoothing = match mesh.face_smoothing.get(index) {
+            Some(true) => Smoothing::Group(1),
+            Some(false) => Smoothing::Flat,
+            None => Smoothing::ByAngle,
+        };
         polygons.push_face(mesh.face_material.get(index).map_or(0, |&slot| slot as usize), corners)?;
     }
     let pieces = polygons.into_pieces(source)?.into_iter().map(|piece| (piece.material, Arc::new(piece.mesh)));
     Ok(Converted { pieces: pieces.collect(), skin, first_morph })
+}
+
+/// Of the sets of texture coordinates after the first: one that a texture names, or else the next.
+pub(super) fn second_uv_set(mesh: &ufbx::Mesh) -> Option<&ufbx::UvSet> {
+    let textures =
+        || mesh.materials.iter().flat_map(|material| &material.textures).flat_map(|slot| &slot.texture.file_textures);
+    let is_named = |set: &&ufbx::UvSet| textures().any(|texture| *texture.uv_set == *set.name);
+    mesh.uv_sets.iter().skip(1).find(is_named).or(mesh.uv_sets.get(1))
 }
 
 fn morph_target(shape: &ufbx::BlendShape, vertices: usize) -> MorphTarget {
@@ -86,7 +118,7 @@ fn morph_target(shape: &ufbx::BlendShape, vertices: usize) -> MorphTarget {
     };
     let mut positions = spread(&shape.position_offsets);
     positions.resize(vertices, Vec3::ZERO);
-    MorphTarget { positions, normals: spread(&shape.normal_offsets) }
+    MorphTarget { positions, normals: spread(&shape.normal_offsets), tangents: Vec::new() }
 }
 
 fn skin(deformer: &ufbx::SkinDeformer, joints: &[usize], polygons: &mut Polygons, source: &mut Source) -> Skin {

@@ -4,8 +4,10 @@
 //! modes and geometry transforms that a plain tree of nodes cannot express.
 
 mod animation;
+mod fixtures;
 mod material;
 mod mesh;
+mod visibility;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -27,18 +29,26 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<ModelData, Fault
             rotation: quat(local.rotation),
             scale: vec3(local.scale),
         };
-        Joint::new(node_name(node, source), node.parent.as_ref().map(|parent| parent.element.typed_id as usize), rest)
+        let parent = node.parent.as_ref().map(|parent| parent.element.typed_id as usize);
+        Joint {
+            hidden: !node.visible && visibility::is_heeded(&scene, node),
+            ..Joint::new(node_name(node, source), parent, rest)
+        }
     });
     let sorted = hierarchy::parents_first(nodes.collect())?;
     let mut data = ModelData { skeleton: Skeleton::new(sorted.joints)?, ..ModelData::default() };
 
-    let materials: Vec<Arc<Material>> =
-        scene.materials.iter().map(|m| Arc::new(material::convert(m, source))).collect();
+    let mut materials: HashMap<(u32, Option<&str>), Arc<Material>> = HashMap::new();
+    let coarser = visibility::coarser_levels(&scene);
     let plain = Arc::new(Material { double_sided: true, ..Material::default() });
     let mut morphs = Vec::new();
     let mut meshes: HashMap<u32, mesh::Converted> = HashMap::new();
     for node in &scene.nodes {
         let Some(fbx_mesh) = &node.mesh else { continue };
+        if coarser[node.element.typed_id as usize] {
+            source.omit("only the finest level of detail is written");
+            continue;
+        }
         let id = fbx_mesh.element.typed_id;
         if let std::collections::hash_map::Entry::Vacant(entry) = meshes.entry(id) {
             let converted = mesh::convert(fbx_mesh, &sorted.new_indices, &mut data, &mut morphs, source);
@@ -46,7 +56,12 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<ModelData, Fault
         }
         let converted = &meshes[&id];
         for (slot, mesh) in &converted.pieces {
-            let material = node.materials.get(*slot).map_or(&plain, |m| &materials[m.element.typed_id as usize]);
+            let second_uvs = mesh::second_uv_set(fbx_mesh).map(|set| &*set.name).filter(|name| !name.is_empty());
+            let material = node.materials.get(*slot).map_or(&plain, |own| {
+                materials
+                    .entry((own.element.typed_id, second_uvs))
+                    .or_insert_with(|| Arc::new(material::convert(own, second_uvs, source)))
+            });
             let part = Part::new(sorted.new_indices[node.element.typed_id as usize], mesh.clone(), material.clone());
             data.parts.push(Part { skin: converted.skin, first_morph: converted.first_morph, ..part });
         }
@@ -59,6 +74,27 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<ModelData, Fault
         let clip = animation::bake(&scene, take, &sorted.new_indices, &morphs, source);
         data.clips.push(clip.map_err(|fault| fault.within(format!("take \"{}\"", take.element.name)))?);
     }
+    fixtures::add(&scene, &sorted.new_indices, &mut data, source)?;
+    if !scene.constraints.is_empty() {
+        source.warn("constraints are left out; bake the animation when you export");
+    }
+    if scene
+        .nodes
+        .iter()
+        .flat_map(|node| &node.element.props.props)
+        .any(|prop| prop.flags.has_any(ufbx::PropFlags::USER_DEFINED))
+    {
+        source.omit("the custom properties of nodes are left out");
+    }
+    let program = &scene.metadata.original_application;
+    let program = if program.name.is_empty() {
+        scene.metadata.creator.to_string()
+    } else {
+        format!("{} {}", program.name, program.version)
+    };
+    data.generator = Some(program.trim().to_owned()).filter(|program| !program.is_empty());
+    let author = scene.metadata.scene_props.find_prop("Author").map(|prop| prop.value_str.to_string());
+    data.copyright = author.filter(|author| !author.is_empty());
     Ok(data)
 }
 
@@ -72,7 +108,10 @@ fn load(bytes: &[u8]) -> Result<ufbx::SceneRoot, Fault> {
         space_conversion: ufbx::SpaceConversion::ModifyGeometry,
         geometry_transform_handling: ufbx::GeometryTransformHandling::HelperNodes,
         inherit_mode_handling: ufbx::InheritModeHandling::HelperNodes,
-        index_error_handling: ufbx::IndexErrorHandling::Clamp,
+        // Maya gives the corners of faces that have no texture coordinates the index -1.
+        index_error_handling: ufbx::IndexErrorHandling::NoIndex,
+        target_camera_axes: ufbx::CoordinateAxes::right_handed_y_up(),
+        target_light_axes: ufbx::CoordinateAxes::right_handed_y_up(),
         use_blender_pbr_material: true,
         node_depth_limit: 4096,
         ..Default::default()

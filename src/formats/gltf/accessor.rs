@@ -1,6 +1,8 @@
 //! Buffers and accessors: dense, interleaved, sparse and quantised.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::{HashMap, HashSet};
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
@@ -16,6 +18,9 @@ pub(super) struct File {
     /// The same document untyped, for extras and extensions.
     pub json: serde_json::Value,
     buffers: Vec<Vec<u8>>,
+    /// The buffer views that were compressed.
+    unpacked: HashMap<usize, Vec<u8>>,
+    used: RefCell<HashSet<(&'static str, usize)>>,
 }
 
 impl File {
@@ -23,11 +28,16 @@ impl File {
         root: json::Root,
         json: serde_json::Value,
         mut chunk: Option<Cow<[u8]>>,
-        source: &Source,
+        source: &mut Source,
     ) -> Result<Self, Fault> {
         let mut buffers = Vec::new();
         let mut total = 0;
         for (index, buffer) in root.buffers.iter().enumerate() {
+            let mut extensions = json["buffers"][index]["extensions"].as_object().into_iter().flatten();
+            if cfg!(feature = "meshopt") && extensions.any(|(_, extension)| extension["fallback"] == true) {
+                buffers.push(Vec::new());
+                continue;
+            }
             let bytes = match &buffer.uri {
                 Some(uri) => read_buffer(uri, source)?,
                 // A buffer with no data is a fallback for an extension; it fails only if something reads it.
@@ -45,10 +55,33 @@ impl File {
             limits::check(total, limits::FILE_BYTES, "bytes of buffers")?;
             buffers.push(bytes);
         }
-        Ok(Self { root, json, buffers })
+        #[cfg_attr(not(feature = "meshopt"), expect(unused_mut))]
+        let mut unpacked = HashMap::new();
+        #[cfg(feature = "meshopt")]
+        for (index, view) in super::json::items(&json["bufferViews"]).iter().enumerate() {
+            let bytes = super::meshopt::unpack(view, &buffers, source)
+                .map_err(|fault| fault.within(format!("buffer view {index}")))?;
+            unpacked.extend(bytes.map(|bytes| (index, bytes)));
+        }
+        Ok(Self { root, json, buffers, unpacked, used: RefCell::default() })
+    }
+
+    /// An item of the list at a JSON pointer. It is noted as used, so that those that never are can be named.
+    pub fn item(&self, list: &'static str, index: usize) -> Result<&serde_json::Value, Fault> {
+        self.used.borrow_mut().insert((list, index));
+        let items = self.json.pointer(list).map_or(&[][..], super::json::items);
+        let kind = list.rsplit('/').next().unwrap_or(list);
+        get(items, index, if kind == "meshes" { "mesh" } else { kind.trim_end_matches('s') })
+    }
+
+    pub fn was_used(&self, list: &'static str, index: usize) -> bool {
+        self.used.borrow().contains(&(list, index))
     }
 
     pub fn view(&self, index: usize) -> Result<&[u8], Fault> {
+        if let Some(bytes) = self.unpacked.get(&index) {
+            return Ok(bytes);
+        }
         let view = get(&self.root.buffer_views, index, "buffer view")?;
         let buffer = get(&self.buffers, view.buffer.value(), "buffer")?;
         let bytes = buffer.get(size(view.byte_offset)..).and_then(|rest| rest.get(..size(Some(view.byte_length))));

@@ -1,126 +1,132 @@
-//! Materials and their textures.
+//! Materials and their textures. What is read is taken out of the JSON, and the rest becomes the material's annex.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Affine2, Vec2, Vec3};
 use serde_json::Value;
 
 use super::accessor::{File, file_name, read_uri};
-use super::get;
+use super::json::{for_each_object, leftovers, number, numbers, take};
+use super::slots::{self, CLAMP_TO_EDGE, MIRRORED_REPEAT, NEAREST};
 use crate::formats::common::Fault;
+use crate::formats::common::baking::SpecularGlossiness;
 use crate::formats::common::source::Source;
+use crate::model::annex::Annex;
 use crate::model::{AlphaMode, Material, TextureMap, Wrap};
 
-/// A material, and how a mesh makes the one set of texture coordinates that its maps share.
-pub(super) struct Surface {
-    pub material: Arc<Material>,
-    pub uv_set: u64,
-    pub uv_transform: Affine2,
-}
+/// Where a texture may name its picture, the plainest first.
+const SOURCES: [&str; 5] = [
+    "/source",
+    "/extensions/EXT_texture_webp/source",
+    "/extensions/KHR_texture_basisu/source",
+    "/extensions/MSFT_texture_dds/source",
+    "/extensions/EXT_texture_avif/source",
+];
 
-pub(super) fn read(file: &File, index: Option<usize>, source: &mut Source) -> Result<Surface, Fault> {
+pub(super) fn read(file: &File, index: Option<usize>, source: &mut Source) -> Result<Material, Fault> {
     let Some(index) = index else {
-        let material = Arc::new(Material::plain(Vec3::splat(0.8), 0.6));
-        return Ok(Surface { material, uv_set: 0, uv_transform: Affine2::IDENTITY });
+        return Ok(Material { is_stand_in: true, ..Material::plain(Vec3::splat(0.8), 0.6) });
     };
-    get(&file.root.materials, index, "material")?;
-    let json = &file.json["materials"][index];
-    let (core, extensions) = (&json["pbrMetallicRoughness"], &json["extensions"]);
-    let glossy = &extensions["KHR_materials_pbrSpecularGlossiness"];
-    let (color, color_texture, metallic, roughness) = if glossy.is_object() {
-        (
-            &glossy["diffuseFactor"],
-            &glossy["diffuseTexture"],
-            0.0,
-            (1.0 - number(&glossy["glossinessFactor"], 1.0)).max(0.3),
-        )
-    } else {
-        let [metallic, roughness] = ["metallicFactor", "roughnessFactor"].map(|name| number(&core[name], 1.0));
-        (&core["baseColorFactor"], &core["baseColorTexture"], metallic, roughness)
-    };
-
-    let slots = [color_texture, &json["emissiveTexture"], &json["normalTexture"], &core["metallicRoughnessTexture"]];
-    let mut mappings = slots.into_iter().filter(|slot| slot.is_object()).map(mapping);
-    let (uv_set, uv_transform) = mappings.next().unwrap_or((0, Affine2::IDENTITY));
-    let name = json["name"].as_str().unwrap_or_default();
-    let [base_color_map, emissive_map, normal_map, metallic_roughness_map] = slots.map(|slot| {
-        if slot.is_object() && mapping(slot) != (uv_set, uv_transform) {
-            source.warn(format!("material \"{name}\" maps its textures in several ways; the base colour's is used"));
+    let (mut json, mut material) = (file.item("/materials", index)?.clone(), slots::defaults());
+    for factor in slots::FACTORS {
+        let value = take(&mut json, factor.pointer);
+        for (at, part) in (factor.of)(&mut material).iter_mut().enumerate() {
+            *part = number(if value.is_array() { &value[at] } else { &value }, *part);
         }
-        slot["index"].as_u64().map(|texture| read_texture(file, texture as usize, source)).transpose()
-    });
-    let strength = number(&extensions["KHR_materials_emissive_strength"]["emissiveStrength"], 1.0);
-    let emissive_map = emissive_map?;
-    let material = Material {
-        name: name.to_owned(),
-        base_color: Vec4::from(numbers(color, 1.0)),
-        // Without the map that should mask it, the whole surface would glow.
-        emissive: if matches!(emissive_map, Some(None)) {
-            Vec3::ZERO
-        } else {
-            Vec3::from(numbers(&json["emissiveFactor"], 0.0)) * strength
-        },
-        metallic,
-        roughness,
-        base_color_map: base_color_map?.flatten(),
-        emissive_map: emissive_map.flatten(),
-        normal_map: normal_map?.flatten(),
-        normal_scale: number(&json["normalTexture"]["scale"], 1.0),
-        metallic_roughness_map: metallic_roughness_map?.flatten(),
-        alpha: match json["alphaMode"].as_str() {
-            Some("MASK") => AlphaMode::Mask(number(&json["alphaCutoff"], 0.5)),
-            Some("BLEND") => AlphaMode::Blend,
-            _ => AlphaMode::Opaque,
-        },
-        double_sided: json["doubleSided"] == true,
-        unlit: extensions["KHR_materials_unlit"].is_object(),
+    }
+    let has_emissive_map = json["emissiveTexture"].is_object();
+    for (pointer, map) in slots::MAPS {
+        *map(&mut material) = take_map(file, &mut json, pointer, source)?;
+    }
+    material.emissive *= number(&take(&mut json, slots::EMISSIVE_STRENGTH), 1.0);
+    // Without the map that should mask it, the whole surface would glow.
+    if has_emissive_map && material.emissive_map.is_none() {
+        material.emissive = Vec3::ZERO;
+    }
+    let cutoff = number(&take(&mut json, "/alphaCutoff"), 0.5);
+    material.alpha = match take(&mut json, "/alphaMode").as_str() {
+        Some("MASK") => AlphaMode::Mask(cutoff),
+        Some("BLEND") => AlphaMode::Blend,
+        _ => AlphaMode::Opaque,
     };
-    Ok(Surface { material: Arc::new(material), uv_set, uv_transform })
+    material.name = take(&mut json, "/name").as_str().unwrap_or_default().to_owned();
+    material.double_sided = take(&mut json, "/doubleSided") == true;
+    material.unlit = take(&mut json, slots::UNLIT).is_object();
+
+    let mut glossy = take(&mut json, "/extensions/KHR_materials_pbrSpecularGlossiness");
+    if glossy.is_object() {
+        material.base_color = numbers(&glossy["diffuseFactor"], 1.0).into();
+        material.base_color_map = take_map(file, &mut glossy, "/diffuseTexture", source)?;
+        material.metallic_roughness_map = None;
+        let map = take_map(file, &mut glossy, "/specularGlossinessTexture", source)?;
+        let surface = SpecularGlossiness {
+            specular: numbers(&glossy["specularFactor"], 1.0).into(),
+            glossiness: number(&glossy["glossinessFactor"], 1.0),
+            map,
+        };
+        source.convert_specular_glossiness(&mut material, &surface);
+        source.omit("KHR_materials_pbrSpecularGlossiness and its textures are converted to metallic-roughness");
+    }
+
+    // By convention an extension's maps have names that end in `Texture`.
+    let mut pointers = Vec::new();
+    for_each_object(&json, &mut String::new(), &mut |pointer, object| {
+        pointers.extend((pointer.ends_with("Texture") && object.contains_key("index")).then(|| pointer.to_owned()));
+    });
+    for pointer in pointers {
+        match take_map(file, &mut json, &pointer, source)? {
+            Some(map) => material.annex_maps.push((pointer, map)),
+            None => _ = take(&mut json, &pointer),
+        }
+    }
+    if material.all_maps().map(|map| map.uv_set).collect::<BTreeSet<_>>().len() > 2 {
+        source.warn("a material uses more than two sets of texture coordinates; two are drawn");
+    }
+    Ok(Material { annex: Annex::holding(&json), ..material })
 }
 
-fn mapping(slot: &Value) -> (u64, Affine2) {
-    let transform = &slot["extensions"]["KHR_texture_transform"];
-    let (scale, offset) =
-        (Vec2::from(numbers(&transform["scale"], 1.0)), Vec2::from(numbers(&transform["offset"], 0.0)));
-    let uv_set = transform["texCoord"].as_u64().or(slot["texCoord"].as_u64()).unwrap_or(0);
-    (uv_set, Affine2::from_scale_angle_translation(scale, -number(&transform["rotation"], 0.0), offset))
+/// `None` if there is none, and with a warning if its picture is missing or broken.
+fn take_map(file: &File, json: &mut Value, pointer: &str, source: &mut Source) -> Result<Option<TextureMap>, Fault> {
+    let Some(slot) = json.pointer_mut(pointer) else { return Ok(None) };
+    let Some(index) = take(slot, "/index").as_u64() else { return Ok(None) };
+    let (own_set, layout) = (take(slot, "/texCoord"), take(slot, "/extensions/KHR_texture_transform"));
+    let uv_set = layout["texCoord"].as_u64().or(own_set.as_u64()).unwrap_or(0) as usize;
+    let (scale, offset) = (Vec2::from(numbers(&layout["scale"], 1.0)), Vec2::from(numbers(&layout["offset"], 0.0)));
+    let transform = Affine2::from_scale_angle_translation(scale, -number(&layout["rotation"], 0.0), offset);
+    Ok(read_texture(file, index as usize, source)?.map(|map| TextureMap { uv_set, transform, ..map }))
 }
 
-/// `None`, with a warning, if the picture is missing or broken.
 fn read_texture(file: &File, index: usize, source: &mut Source) -> Result<Option<TextureMap>, Fault> {
-    get(&file.root.textures, index, "texture")?;
-    let texture = &file.json["textures"][index];
-    let Some(image) = texture["source"].as_u64().or(texture["extensions"]["EXT_texture_webp"]["source"].as_u64())
-    else {
+    let texture = file.item("/textures", index)?;
+    let Some(image) = SOURCES.iter().find_map(|pointer| texture.pointer(pointer)?.as_u64()) else {
         source.warn(format!("texture {index} is left out: it has no picture in a known format"));
         return Ok(None);
     };
-    let name = format!("image {image}");
-    let image = get(&file.root.images, image as usize, "image")?;
-    let map = match (&image.uri, image.buffer_view) {
-        (Some(uri), _) if uri.starts_with("data:") => source.texture_from(&name, |source| read_uri(uri, source)),
-        (Some(uri), _) => source.texture_from(&file_name(uri), |source| read_uri(uri, source)),
-        (None, view) => source.texture_from(&name, |_| Ok(file.view(view.ok_or("it has no data")?.value())?.to_vec())),
-    };
+    let (mut name, image) = (format!("image {image}"), file.item("/images", image as usize)?);
+    let uri = image["uri"].as_str();
+    name = uri.filter(|uri| !uri.starts_with("data:")).map_or(name, file_name);
+    let is_new = !source.textures.contains_key(&name);
+    source.texture_from(&name, |source| match uri {
+        Some(uri) => read_uri(uri, source),
+        None => Ok(file.view(image["bufferView"].as_u64().ok_or("it has no data")? as usize)?.to_vec()),
+    });
+    let Some(Some(picture)) = source.textures.get_mut(&name) else { return Ok(None) };
+    if let (true, Some(picture)) = (is_new, Arc::get_mut(picture)) {
+        picture.annex = Annex::of(image);
+    }
+
     let sampler = texture["sampler"].as_u64().map_or(&Value::Null, |sampler| &file.json["samplers"][sampler as usize]);
     let wrap = ["wrapS", "wrapT"].map(|axis| match sampler[axis].as_u64() {
         Some(CLAMP_TO_EDGE) => Wrap::Clamp,
         Some(MIRRORED_REPEAT) => Wrap::Mirror,
         _ => Wrap::Repeat,
     });
-    Ok(map.map(|map| TextureMap { wrap, pixelated: sampler["magFilter"] == NEAREST, ..map }))
-}
-
-pub(super) const NEAREST: u64 = 9728;
-pub(super) const LINEAR: u64 = 9729;
-pub(super) const REPEAT: u64 = 10497;
-pub(super) const CLAMP_TO_EDGE: u64 = 33071;
-pub(super) const MIRRORED_REPEAT: u64 = 33648;
-
-fn number(value: &Value, default: f32) -> f32 {
-    value.as_f64().map(|number| number as f32).filter(|number| number.is_finite()).unwrap_or(default)
-}
-
-fn numbers<const N: usize>(value: &Value, default: f32) -> [f32; N] {
-    std::array::from_fn(|index| number(&value[index], default))
+    let annexes = [Annex::of(texture), Annex::holding(&leftovers(sampler, &["/minFilter"]))];
+    Ok(Some(TextureMap {
+        wrap,
+        pixelated: sampler["magFilter"] == NEAREST,
+        annexes,
+        ..TextureMap::new(picture.clone())
+    }))
 }

@@ -10,11 +10,12 @@ use serde_json::Value;
 
 use super::accessor::{File, normalizing_scale};
 use super::draco::Draco;
-use super::material::{self, Surface};
-use super::{get, valid};
+use super::json::items;
+use super::{get, material, valid};
 use crate::formats::common::source::Source;
-use crate::formats::common::{Fault, limits};
-use crate::model::{Influence, Material, Mesh, MorphTarget, Topology};
+use crate::formats::common::{Fault, limits, text};
+use crate::model::annex::Annex;
+use crate::model::{Attribute, Influence, Material, Mesh, MorphTarget, Topology};
 
 pub(super) struct Primitive {
     pub mesh: Arc<Mesh>,
@@ -25,7 +26,7 @@ pub(super) struct Primitive {
 #[derive(Default)]
 pub(super) struct Meshes {
     meshes: HashMap<usize, Vec<Primitive>>,
-    surfaces: HashMap<Option<usize>, Surface>,
+    materials: HashMap<Option<usize>, Arc<Material>>,
 }
 
 impl Meshes {
@@ -34,15 +35,23 @@ impl Meshes {
             let mut primitives = Vec::new();
             for (slot, primitive) in get(&file.root.meshes, index, "mesh")?.primitives.iter().enumerate() {
                 let material = primitive.material.map(|material| material.value());
-                if let std::collections::hash_map::Entry::Vacant(entry) = self.surfaces.entry(material) {
-                    entry.insert(material::read(file, material, source)?);
+                if let std::collections::hash_map::Entry::Vacant(entry) = self.materials.entry(material) {
+                    entry.insert(Arc::new(material::read(file, material, source)?));
                 }
-                let surface = &self.surfaces[&material];
-                let untyped = &file.json["meshes"][index]["primitives"][slot];
+
+                let untyped = &file.item("/meshes", index)?["primitives"][slot];
                 let reader =
                     Reader { file, draco: Draco::decode(file, untyped, source)?, attributes: &untyped["attributes"] };
-                let mesh = Arc::new(reader.mesh(primitive, surface, source)?);
-                primitives.push(Primitive { mesh, material: surface.material.clone() });
+                let mesh = Arc::new(Mesh { annex: Annex::of(untyped), ..reader.mesh(primitive, source)? });
+                let morphed =
+                    items(&untyped["targets"]).iter().filter_map(Value::as_object).flatten().map(|(name, _)| name);
+                for name in morphed.filter(|name| !["POSITION", "NORMAL", "TANGENT"].contains(&name.as_str())) {
+                    source.warn(format!("the morphing of {} is left out", text::excerpt(name)));
+                }
+                if mesh.indices.is_empty() {
+                    source.omit("primitives with no faces are left out, with their attributes and materials");
+                }
+                primitives.push(Primitive { mesh, material: self.materials[&material].clone() });
             }
             self.meshes.insert(index, primitives);
         }
@@ -74,16 +83,11 @@ impl Reader<'_> {
         Ok(values.into_iter().map(T::from).collect())
     }
 
-    fn mesh(&self, primitive: &json::mesh::Primitive, surface: &Surface, source: &mut Source) -> Result<Mesh, Fault> {
+    fn mesh(&self, primitive: &json::mesh::Primitive, source: &mut Source) -> Result<Mesh, Fault> {
         let positions: Vec<Vec3> = self.attribute("POSITION", source)?;
         if positions.is_empty() {
             return Ok(Mesh::default());
         }
-        let uvs: Vec<Vec2> = self.attribute(&format!("TEXCOORD_{}", surface.uv_set), source)?;
-        let colors = match self.accessor("COLOR_0").map(|index| self.file.width(index)).transpose()? {
-            Some(3) => self.attribute("COLOR_0", source)?.into_iter().map(|color: Vec3| color.extend(1.0)).collect(),
-            _ => self.attribute::<Vec4, 4>("COLOR_0", source)?,
-        };
         let order = match (&self.draco, primitive.indices) {
             (Some(draco), _) => draco.indices(),
             (None, Some(accessor)) => self.file.integers::<1>(accessor, source)?.into_flattened(),
@@ -93,8 +97,9 @@ impl Reader<'_> {
         source.spend(2 * order.len())?;
         let mut mesh = Mesh {
             normals: self.attribute("NORMAL", source)?,
-            uvs: uvs.into_iter().map(|uv| surface.uv_transform.transform_point2(uv)).collect(),
-            colors,
+            uvs: self.attribute("TEXCOORD_0", source)?,
+            tangents: self.attribute("TANGENT", source)?,
+            colors: self.padded("COLOR_0", source)?,
             positions,
             ..assemble(mode, order)
         };
@@ -107,10 +112,46 @@ impl Reader<'_> {
             };
             let positions = offsets(target.positions)?.unwrap_or_else(|| vec![Vec3::ZERO; mesh.positions.len()]);
             let normals = offsets(target.normals.filter(|_| !mesh.normals.is_empty()))?.unwrap_or_default();
-            mesh.morph_targets.push(MorphTarget { positions, normals });
+            let tangents = offsets(target.tangents.filter(|_| !mesh.tangents.is_empty()))?.unwrap_or_default();
+            mesh.morph_targets.push(MorphTarget { positions, normals, tangents });
         }
         self.read_influences(&mut mesh, source)?;
+        self.read_the_rest(&mut mesh, source)?;
         Ok(mesh)
+    }
+
+    /// An attribute of one to four components, filled up with 1.
+    fn padded(&self, name: &str, source: &mut Source) -> Result<Vec<Vec4>, Fault> {
+        Ok(match self.accessor(name).map(|index| self.file.width(index)).transpose()? {
+            Some(1) => self.attribute(name, source)?.into_iter().map(|[x]: [f32; 1]| Vec4::ONE.with_x(x)).collect(),
+            Some(2) => self.attribute(name, source)?.into_iter().map(|xy: Vec2| xy.extend(1.0).extend(1.0)).collect(),
+            Some(3) => self.attribute(name, source)?.into_iter().map(|xyz: Vec3| xyz.extend(1.0)).collect(),
+            _ => self.attribute::<Vec4, 4>(name, source)?,
+        })
+    }
+
+    fn read_the_rest(&self, mesh: &mut Mesh, source: &mut Source) -> Result<(), Fault> {
+        while self.accessor(&format!("TEXCOORD_{}", mesh.more_uvs.len() + 1)).is_some() {
+            mesh.more_uvs.push(self.attribute(&format!("TEXCOORD_{}", mesh.more_uvs.len() + 1), source)?);
+        }
+        for name in self.attributes.as_object().into_iter().flatten().map(|(name, _)| name) {
+            let (kind, set) =
+                name.split_once('_').map_or((name.as_str(), None), |(kind, set)| (kind, set.parse::<usize>().ok()));
+            let components = self.accessor(name).map_or(Ok(0), |index| self.file.width(index))?;
+            match (kind, set) {
+                ("POSITION" | "NORMAL" | "TANGENT" | "JOINTS" | "WEIGHTS", _) | ("COLOR", Some(0)) => {}
+                ("TEXCOORD", Some(set)) if set <= mesh.more_uvs.len() => {}
+                ("" | "COLOR", _) if (1..=4).contains(&components) => {
+                    mesh.other_attributes.push(Attribute {
+                        name: name.clone(),
+                        components,
+                        values: self.padded(name, source)?,
+                    });
+                }
+                _ => source.omit(format!("the attribute {} is left out", text::excerpt(name))),
+            }
+        }
+        Ok(())
     }
 
     fn read_influences(&self, mesh: &mut Mesh, source: &mut Source) -> Result<(), Fault> {

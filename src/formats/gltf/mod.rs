@@ -5,45 +5,44 @@
 
 mod accessor;
 mod animation;
+mod audit;
 mod draco;
+mod fixtures;
+mod json;
 mod material;
 mod mesh;
+#[cfg(feature = "meshopt")]
+mod meshopt;
+mod open;
+mod slots;
+mod vrm;
 mod write;
 
 use std::collections::HashMap;
 
 use accessor::File;
 use glam::{Affine3A, Mat4, Quat, Vec3};
-use gltf::json;
+use gltf::json as typed;
 use serde_json::Value;
+pub(super) use vrm::facing_forward;
 pub use write::{CameraNode, Glb, encode_glb, encode_glb_with_camera};
 
 use super::common::source::Source;
-use super::common::{Fault, hierarchy, limits, text};
+use super::common::{Fault, hierarchy, limits};
 use crate::anim::{Joint, Skeleton};
 use crate::math::Transform;
+use crate::model::annex::{Annex, Owner};
 use crate::model::{ModelData, Morph, Part, Skin};
 
-/// What a file may require. The last few only refine the look, which the core material approximates.
-const EXTENSIONS: &[&str] = &[
-    "EXT_texture_webp",
-    "KHR_draco_mesh_compression",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_texture_transform",
-];
-
 pub(super) fn read(bytes: &[u8], source: &mut Source, scene: Option<usize>) -> Result<ModelData, Fault> {
-    let file = open(bytes, source)?;
+    let file = open::open(bytes, source)?;
     let root = &file.root;
-    let sorted = hierarchy::parents_first(nodes(root)?)?;
-    let joint_of = |node: json::Index<json::Node>| get(&sorted.new_indices, node.value(), "node").copied();
+    let sorted = hierarchy::parents_first(nodes(&file)?)?;
+    let joint_of = |node: typed::Index<typed::Node>| get(&sorted.new_indices, node.value(), "node").copied();
     let mut data = ModelData { skeleton: Skeleton::new(sorted.joints.clone())?, ..ModelData::default() };
     data.scenes = root.scenes.iter().enumerate().map(|(index, scene)| name(&scene.name, "scene", index)).collect();
 
-    for skin in &root.skins {
+    for (index, skin) in root.skins.iter().enumerate() {
         let joints = skin.joints.iter().copied().map(joint_of).collect::<Result<Vec<_>, _>>()?;
         let inverse_binds = match skin.inverse_bind_matrices {
             Some(accessor) => {
@@ -52,12 +51,19 @@ pub(super) fn read(bytes: &[u8], source: &mut Source, scene: Option<usize>) -> R
             }
             None => vec![Affine3A::IDENTITY; joints.len()],
         };
-        data.skins.push(Skin { joints, inverse_binds, ..Skin::default() });
+        data.skins.push(Skin {
+            joints,
+            inverse_binds,
+            annex: Annex::of(&file.json["skins"][index]),
+            ..Skin::default()
+        });
     }
 
     let mut shown = vec![root.scenes.is_empty(); root.nodes.len()];
     if !root.scenes.is_empty() || scene.is_some() {
-        for &node in &get(&root.scenes, scene.or(root.scene.map(|scene| scene.value())).unwrap_or(0), "scene")?.nodes {
+        let scene = scene.or(root.scene.map(|scene| scene.value())).unwrap_or(0);
+        keep(&mut data, Owner::Scene, Annex::of(&file.json["scenes"][scene]));
+        for &node in &get(&root.scenes, scene, "scene")?.nodes {
             shown[joint_of(node)?] = true;
         }
     }
@@ -68,9 +74,18 @@ pub(super) fn read(bytes: &[u8], source: &mut Source, scene: Option<usize>) -> R
     let mut meshes = mesh::Meshes::default();
     let mut morphs_of_node = HashMap::new();
     for (index, (node, &joint)) in root.nodes.iter().zip(&sorted.new_indices).enumerate() {
+        let untyped = &file.json["nodes"][index];
+        let mut leftovers = json::leftovers(untyped, &[]);
+        json::take(&mut leftovers, "/name");
+        keep(&mut data, Owner::Node(joint), Annex::holding(&leftovers));
+        if shown[joint] {
+            fixtures::add(&file, untyped, joint, &mut data, source)?;
+        }
         let Some(mesh) = node.mesh.filter(|_| shown[joint]) else { continue };
+        node.skin.map(|skin| file.item("/skins", skin.value())).transpose()?;
         let primitives =
             meshes.get(&file, mesh.value(), source).map_err(|fault| fault.within(format!("mesh {mesh}")))?;
+        keep(&mut data, Owner::MeshOfNode(joint), Annex::of(&file.json["meshes"][mesh.value()]));
         let first_morph = data.morphs.len();
         let target_count = primitives.iter().map(|primitive| primitive.mesh.morph_targets.len()).max().unwrap_or(0);
         let weights = node.weights.as_ref().or(root.meshes[mesh.value()].weights.as_ref());
@@ -83,87 +98,50 @@ pub(super) fn read(bytes: &[u8], source: &mut Source, scene: Option<usize>) -> R
             rest_weight: weights.and_then(|weights| weights.get(target).copied()).unwrap_or(0.0),
         }));
         morphs_of_node.insert(index, first_morph..data.morphs.len());
-        for primitive in primitives {
-            let part = Part::new(joint, primitive.mesh.clone(), primitive.material.clone());
-            data.parts.push(Part { skin: node.skin.map(|skin| skin.value()), first_morph, ..part });
+        for instance in fixtures::instances(&file, untyped, source)? {
+            for primitive in primitives {
+                let part = Part::new(joint, primitive.mesh.clone(), primitive.material.clone());
+                data.parts.push(Part { skin: node.skin.map(|skin| skin.value()), first_morph, instance, ..part });
+            }
+            limits::check(data.parts.len(), limits::PARTS, "meshes")?;
         }
-        limits::check(data.parts.len(), limits::PARTS, "meshes")?;
     }
-    for (index, animation) in root.animations.iter().enumerate() {
-        let name = name(&animation.name, "clip", index);
+
+    for (index, animation) in json::items(&file.json["animations"]).iter().enumerate() {
+        let name = name(&animation["name"].as_str().map(str::to_owned), "clip", index);
         let clip = animation::read(&file, animation, &name, &sorted.new_indices, &morphs_of_node, source);
         data.clips.push(clip.map_err(|fault| fault.within(format!("animation \"{name}\"")))?);
+        keep(&mut data, Owner::Clip(name), Annex::of(animation));
     }
+    read_credits(&file.json, &sorted.new_indices, &mut data, source);
+    audit::report(&file, source);
     Ok(data)
 }
 
-fn open(bytes: &[u8], source: &mut Source) -> Result<File, Fault> {
-    let mut glb = None;
-    if bytes.starts_with(b"glTF") {
-        // The crate subtracts the header's size from the stated length unchecked.
-        let stated = bytes.get(8..).and_then(<[u8]>::first_chunk).map_or(0, |length| u32::from_le_bytes(*length));
-        if stated < 20 || stated as usize > bytes.len() {
-            return Err(
-                format!("the GLB is cut off: it has {} bytes, and its header says {stated}", bytes.len()).into()
-            );
-        }
-        glb = Some(gltf::Glb::from_slice(bytes).map_err(|error| format!("not valid GLB: {error}"))?);
-    }
-    let text = text::decode(glb.as_ref().map_or(bytes, |glb| &glb.json));
-    check_size(&text)?;
-    let mut json: Value = serde_json::from_str(&text).map_err(|error| format!("not valid glTF JSON: {error}"))?;
-    if !json["asset"]["version"].as_str().is_some_and(|version| version.starts_with("2.")) {
-        return Err("not glTF 2: its asset.version is missing or of another version".into());
-    }
-    let required = json["extensionsRequired"].as_array().into_iter().flatten().filter_map(Value::as_str);
-    let lacking: Vec<String> = required.filter(|name| !EXTENSIONS.contains(name)).map(text::excerpt).collect();
-    if !lacking.is_empty() {
-        return Err(format!("it requires {}, which Quaternia lacks; export it without", lacking.join(" and ")).into());
-    }
-    if json["extensionsUsed"].as_array().is_some_and(|used| used.contains(&"EXT_mesh_gpu_instancing".into())) {
-        source.warn("EXT_mesh_gpu_instancing is not supported; each mesh is shown once");
-    }
-    limits::check(json["nodes"].as_array().map_or(0, Vec::len), limits::JOINTS, "nodes")?;
-    fill_optional_fields(&mut json, source);
-    let root = serde_path_to_error::deserialize(&json).map_err(|error| format!("not valid glTF: {error}"))?;
-    File::new(root, json, glb.and_then(|glb| glb.bin), source)
-}
-
-/// Parsed JSON can take hundreds of times the room of its text, so its values are counted first.
-fn check_size(json: &str) -> Result<(), Fault> {
-    let (mut bytes, mut is_quoted, mut objects, mut values) = (json.bytes(), false, 0, 0);
-    while let Some(byte) = bytes.next() {
-        match (is_quoted, byte) {
-            (_, b'"') => is_quoted = !is_quoted,
-            (true, b'\\') => _ = bytes.next(),
-            (false, b'{') => objects += 1,
-            (false, b',' | b'[') => values += 1,
-            _ => {}
-        }
-    }
-    limits::check(objects, limits::JSON_OBJECTS, "JSON objects")?;
-    limits::check(objects + values, limits::JSON_VALUES, "JSON values")
-}
-
-/// The crate insists on two things that the format lets a file leave out.
-fn fill_optional_fields(json: &mut Value, source: &mut Source) {
-    fn items<'a>(json: &'a mut Value, list: &str) -> impl Iterator<Item = &'a mut Value> {
-        json.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten()
-    }
-    for scene in items(json, "scenes").filter_map(Value::as_object_mut) {
-        scene.entry("nodes").or_insert(Value::Array(Vec::new()));
-    }
-    for channels in items(json, "animations").filter_map(|animation| animation.get_mut("channels")?.as_array_mut()) {
-        let count = channels.len();
-        channels.retain(|channel| !channel["target"]["node"].is_null());
-        if channels.len() < count {
-            source.warn("animation channels that target no node are left out");
-        }
+fn keep(data: &mut ModelData, owner: Owner, annex: Annex) {
+    if annex.0.as_ref().is_some_and(|text| &**text != "{}") {
+        data.annexes.insert(owner, annex);
     }
 }
 
-fn nodes(root: &json::Root) -> Result<Vec<Joint>, Fault> {
-    let joint = |(index, node): (usize, &json::Node)| {
+fn read_credits(file: &Value, joints: &[usize], data: &mut ModelData, source: &mut Source) {
+    let text = |pointer: &str| file.pointer(pointer)?.as_str().filter(|text| !text.is_empty()).map(str::to_owned);
+    // Sketchfab gives its credit as extras.
+    let extras: Vec<String> = ["/asset/extras/author", "/asset/extras/license"].into_iter().filter_map(text).collect();
+    data.copyright = text("/asset/copyright").or((!extras.is_empty()).then(|| extras.join(", ")));
+    data.generator = text("/asset/generator");
+    let mut annex = json::leftovers(file, &[]);
+    let of_asset = json::leftovers(&file["asset"], &[]);
+    if of_asset.is_object() {
+        json::put(&mut annex, "/asset", of_asset);
+    }
+    vrm::read(file, joints, &mut annex, data, source);
+    keep(data, Owner::File, Annex::holding(&annex));
+}
+
+fn nodes(file: &File) -> Result<Vec<Joint>, Fault> {
+    let root = &file.root;
+    let joint = |(index, node): (usize, &typed::Node)| {
         let rest = match node.matrix {
             Some(matrix) => Transform::from_affine(Affine3A::from_mat4(Mat4::from_cols_array(&matrix))),
             None => Transform {
@@ -172,7 +150,8 @@ fn nodes(root: &json::Root) -> Result<Vec<Joint>, Fault> {
                 scale: node.scale.map_or(Vec3::ONE, Vec3::from),
             },
         };
-        Joint::new(name(&node.name, "node", index), None, rest)
+        let hidden = file.json["nodes"][index]["extensions"]["KHR_node_visibility"]["visible"] == false;
+        Joint { hidden, ..Joint::new(name(&node.name, "node", index), None, rest) }
     };
     let mut joints: Vec<Joint> = root.nodes.iter().enumerate().map(joint).collect();
     for (parent, node) in root.nodes.iter().enumerate() {
@@ -194,9 +173,9 @@ fn get<'a, T>(items: &'a [T], index: usize, what: &str) -> Result<&'a T, Fault> 
     items.get(index).ok_or_else(|| format!("{what} {index} is out of range: there are {}", items.len()).into())
 }
 
-fn valid<T: Copy>(checked: &json::validation::Checked<T>, what: &str) -> Result<T, Fault> {
+fn valid<T: Copy>(checked: &typed::validation::Checked<T>, what: &str) -> Result<T, Fault> {
     match checked {
-        json::validation::Checked::Valid(value) => Ok(*value),
-        json::validation::Checked::Invalid => Err(format!("unknown {what}").into()),
+        typed::validation::Checked::Valid(value) => Ok(*value),
+        typed::validation::Checked::Invalid => Err(format!("unknown {what}").into()),
     }
 }

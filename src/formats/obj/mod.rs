@@ -10,7 +10,7 @@ use glam::{Vec2, Vec3};
 pub use write::encode_obj;
 
 use super::common::Fault;
-use super::common::polygons::{Corner, Polygons};
+use super::common::polygons::{Corner, Polygons, Smoothing};
 use super::common::source::Source;
 use crate::anim::{Joint, Skeleton};
 use crate::math::Transform;
@@ -21,7 +21,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<ModelData, Fault> 
     let library = material::read_libraries(&tidy.libraries, source)?;
     let plain = Arc::new(Material { double_sided: true, ..Material::default() });
     let materials: Vec<Arc<Material>> =
-        tidy.materials.iter().map(|name| library.get(&name.to_lowercase()).unwrap_or(&plain).clone()).collect();
+        tidy.materials.iter().map(|name| library.get(name, source).unwrap_or(&plain).clone()).collect();
     let painted = Arc::new(Material { double_sided: true, ..Material::plain(Vec3::ONE, 0.6) });
 
     let options =
@@ -33,7 +33,9 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<ModelData, Fault> 
     let mut data = ModelData::default();
     let mut nodes: Vec<Joint> = Vec::new();
     for object in groups.into_iter().filter(|object| !object.mesh.indices.is_empty()) {
-        let group = object.name.parse().ok().and_then(|index: usize| tidy.groups.get(index)).ok_or("not valid OBJ")?;
+        let index =
+            object.name.parse::<usize>().ok().filter(|&index| index < tidy.groups.len()).ok_or("not valid OBJ")?;
+        let group = &tidy.groups[index];
         let name = if group.name.is_empty() { &source.stem } else { &group.name };
         if nodes.last().is_none_or(|node| node.name != *name) {
             nodes.push(Joint::new(name, None, Transform::IDENTITY));
@@ -42,7 +44,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<ModelData, Fault> 
         if Arc::ptr_eq(material, &plain) && !object.mesh.vertex_color.is_empty() {
             material = &painted;
         }
-        for piece in polygons(object.mesh, group)?.into_pieces(source)? {
+        for piece in polygons(object.mesh, group, &tidy.smoothing[index])?.into_pieces(source)? {
             data.parts.push(Part::new(nodes.len() - 1, Arc::new(piece.mesh), material.clone()));
         }
     }
@@ -53,7 +55,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<ModelData, Fault> 
     Ok(data)
 }
 
-fn polygons(mesh: tobj::Mesh, group: &tidy::Group) -> Result<Polygons, Fault> {
+fn polygons(mesh: tobj::Mesh, group: &tidy::Group, smoothing: &[Smoothing]) -> Result<Polygons, Fault> {
     let vector = |values: &[f32], index: u32| values.get(3 * index as usize..)?.first_chunk().map(|&v| Vec3::from(v));
     let corner = |index: usize| {
         let uv = mesh.texcoord_indices.get(index).filter(|_| group.has_uvs);
@@ -64,16 +66,18 @@ fn polygons(mesh: tobj::Mesh, group: &tidy::Group) -> Result<Polygons, Fault> {
             normal: normal.and_then(|&normal| vector(&mesh.normals, normal)),
             uv: uv.map(|&[u, v]| Vec2::new(u, 1.0 - v)),
             color: vector(&mesh.vertex_color, mesh.indices[index]).map(|color| linear_from_srgb(color).extend(1.0)),
+            ..Corner::default()
         }
     };
     let mut polygons = Polygons::new(mesh.positions.chunks_exact(3).map(Vec3::from_slice).collect())?;
     let mut start = 0;
     // tobj lists no sizes when every face is a triangle.
-    for size in mesh.face_arities.iter().copied().chain(std::iter::repeat(3)) {
+    for (face, size) in mesh.face_arities.iter().copied().chain(std::iter::repeat(3)).enumerate() {
         let end = start + size as usize;
         if end > mesh.indices.len() {
             break;
         }
+        polygons.smoothing = smoothing.get(face).copied().unwrap_or_default();
         polygons.push_face(0, (start..end).map(corner))?;
         start = end;
     }

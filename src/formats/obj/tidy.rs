@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
+use crate::formats::common::polygons::Smoothing;
 use crate::formats::common::source::Source;
 use crate::formats::common::{Fault, limits, text};
 
@@ -24,6 +25,8 @@ pub(super) struct Tidy {
     /// Its groups are named by their index in `groups`.
     pub text: String,
     pub groups: Vec<Group>,
+    /// For each group with no normals, that of each face.
+    pub smoothing: Vec<Vec<Smoothing>>,
     pub materials: Vec<String>,
     pub libraries: Vec<String>,
 }
@@ -37,6 +40,7 @@ struct Tidier {
     material_indices: HashMap<String, usize>,
     known_libraries: HashSet<String>,
     current: Group,
+    smoothing: Smoothing,
     /// Of positions, texture coordinates and normals: how many there are so far, and in all.
     seen: [usize; 3],
     totals: [usize; 3],
@@ -131,6 +135,12 @@ impl Tidier {
                 self.current.material = Some(*index);
                 limits::check(self.tidy.materials.len(), limits::PARTS, "materials")?;
             }
+            "s" => {
+                self.smoothing = match words().next().unwrap_or("off").to_lowercase().as_str() {
+                    "off" | "0" => Smoothing::Flat,
+                    group => Smoothing::Group(group.parse().unwrap_or(1)),
+                }
+            }
             "curv" | "surf" => source.warn("free-form curves and surfaces are left out"),
             _ => {}
         }
@@ -192,9 +202,11 @@ impl Tidier {
         let group = self.group_indices.get(&self.current).copied().unwrap_or_else(|| {
             self.group_indices.insert(self.current.clone(), self.faces.len());
             self.tidy.groups.push(self.current.clone());
+            self.tidy.smoothing.push(Vec::new());
             self.faces.push(String::new());
             self.faces.len() - 1
         });
+        self.tidy.smoothing[group].extend((!self.current.has_normals).then_some(self.smoothing));
         let line = &mut self.faces[group];
         line.push('f');
         for [position, uv, normal] in corners {

@@ -78,7 +78,7 @@ impl TrackFile {
 
     /// Reads from memory. `name` is only for messages.
     pub fn parse(name: &Path, bytes: &[u8]) -> Result<Self, Error> {
-        read::parse(&text::decode(bytes)).map_err(|fault| fault.in_file(name))
+        text::parse(bytes, read::parse).map_err(|fault| fault.in_file(name))
     }
 
     /// The file's text. The comments and the untouched values of the text that was read stay as they were.

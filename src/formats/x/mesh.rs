@@ -43,6 +43,9 @@ pub(super) fn add<'a>(
             attributes.read(child, polygons.positions.len(), file, source).map_err(|fault| child.locate(fault))?;
         }
     }
+    if object.objects().flat_map(Object::objects).flat_map(Object::objects).any(|child| child.is("EffectInstance")) {
+        source.warn("the effect shaders of materials are left out");
+    }
     for child in file.children(object, "SkinWeights") {
         add_bone(child, file, &mut polygons, &mut skin, source).map_err(|fault| child.locate(fault))?;
     }
@@ -55,6 +58,7 @@ pub(super) fn add<'a>(
             normal: normal_face.get(i).and_then(|&normal| attributes.normals.get(normal as usize)).copied(),
             uv: attributes.uvs.get(face[i] as usize).copied().filter(|uv| uv.is_finite()),
             color: attributes.colors.get(face[i] as usize).copied(),
+            ..Corner::default()
         });
         // A short list means that its last material goes on.
         let material = attributes.face_materials.get(index).or(attributes.face_materials.last());

@@ -6,11 +6,13 @@ use crate::formats::common::Fault;
 pub(super) struct Tokens<'a> {
     rest: &'a str,
     line: usize,
+    /// Whether the last token was a name or an opening brace.
+    may_be_named: bool,
 }
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1 }
+        Self { rest: text, line: 1, may_be_named: false }
     }
 
     /// Takes the text before the first character that `ends` it.
@@ -43,6 +45,7 @@ impl TokenStream for Tokens<'_> {
             match first {
                 '{' | '}' => {
                     self.rest = &self.rest[1..];
+                    self.may_be_named = first == '{';
                     return Ok(Some(if first == '{' { Token::Open } else { Token::Close }));
                 }
                 '"' => return Ok(Some(Token::Text(self.take_enclosed('"')?.to_owned()))),
@@ -52,6 +55,10 @@ impl TokenStream for Tokens<'_> {
                     let word = self.take_until(|c| is_separator(c) || matches!(c, '{' | '}' | '"'));
                     // Old C runtimes print NaN as `-1.#IND00` or `1.#QNAN0`.
                     let number = if word.contains(".#") { Some(f64::NAN) } else { word.parse().ok() };
+                    // In `Frame 01 {` and `{ 01 }` the number is a name, and its zero counts.
+                    let number =
+                        number.filter(|_| !(self.may_be_named && self.rest.trim_start().starts_with(['{', '}'])));
+                    self.may_be_named = number.is_none();
                     return Ok(Some(number.map_or_else(|| Token::Name(word.to_owned()), Token::Number)));
                 }
             }

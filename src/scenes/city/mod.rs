@@ -31,6 +31,7 @@ pub const SETTINGS: &[Setting] = &[
     Setting::Up,
     Setting::Clip,
     Setting::Skinning,
+    Setting::Scale,
 ];
 
 const DEFAULT_CARS: u32 = 40;
@@ -86,19 +87,17 @@ impl City {
         let flight = Flight::new(&points, settings)?;
         let is_built_in_route = opening.options.path.is_none();
 
-        let own_car = opening.own_model()?;
-        let has_lamps = own_car.is_none();
-        let car = Actor::new(own_car.map_or_else(|| assets::CAR.model(), Ok)?, opening)?
-            .fitted(traffic::CAR_LENGTH, Anchor::Center);
-        let world = match opening.options.world.clone() {
-            Some(path) => {
-                let plain = Opening::new(Default::default(), Default::default());
-                let world = Actor::new(opening.read_model(&path)?.into(), &plain)?;
-                World::Own(Box::new(if is_built_in_route {
-                    fit_under(world, points.iter().copied().collect())
-                } else {
-                    world
-                }))
+        let has_lamps = opening.options.model.is_none();
+        let car = Actor::new(opening.model_or(&assets::CAR)?, opening)?.fitted(traffic::CAR_LENGTH, Anchor::Center);
+        let world = match opening.world()? {
+            Some(world) => {
+                let world = Actor::new(world.into(), &Opening::new(Default::default(), Default::default()))?;
+                let is_fitted = is_built_in_route && opening.options.world_scale.is_none();
+                let world = if is_fitted { fit_under(world, points.iter().copied().collect()) } else { world };
+                opening.warnings.extend(
+                    misfit(&points, world.bounds(), opening.options.world_scale.unwrap_or(1.0)).filter(|_| !is_fitted),
+                );
+                World::Own(Box::new(world))
             }
             None => World::Generated(Skyline::around(flight.path(), car.bounds())),
         };
@@ -266,4 +265,16 @@ fn dusk() -> Environment {
         bloom: 0.45,
         shadow_bounds: Bounds::EMPTY,
     }
+}
+
+/// A warning if a route lies mostly outside its world, as when one is in metres and the other in centimetres.
+fn misfit(points: &[Vec3], world: Bounds, scale: f32) -> Option<String> {
+    let outside = points.iter().filter(|&&point| world.distance(point) > 0.5 * world.radius()).count();
+    let route: Bounds = points.iter().copied().collect();
+    let reach = |bounds: Bounds| bounds.center().length() + bounds.radius();
+    let factor = 10_f32.powf((reach(route) / reach(world)).log10().round().max(1.0));
+    (2 * outside > points.len() && factor.is_finite()).then(|| {
+let (route, world) = (2.0 * route.radius(), 2.0 * world.radius());
+format!("the route lies mostly outside the world: it is {route:.0} units across, and the world {world:.0}. If their units differ, try --world-scale {}", factor * scale)
+})
 }

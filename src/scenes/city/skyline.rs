@@ -58,7 +58,7 @@ impl Skyline {
         streets.uvs =
             streets.positions.iter().map(|position| position.xz() / BLOCK - (layout.center / BLOCK).round()).collect();
         let matt = Arc::new(Material::plain(Vec3::ONE, 0.55));
-        let glowing = Arc::new(Material { unlit: true, ..Material::plain(Vec3::ONE, 1.0) });
+        let glowing = Arc::new(Material { unlit: true, is_lamp: true, ..Material::plain(Vec3::ONE, 1.0) });
         let layers = [
             (builder.neon, &glowing, Style::Material),
             (builder.roofs, &matt, Style::Material),

@@ -22,9 +22,11 @@ pub struct Props {
 
 impl Props {
     pub fn open(opening: &mut Opening) -> Result<Self> {
-        let craft = match opening.own_model()? {
-            Some(model) => Actor::new(model, opening)?.fitted(1.3, Anchor::Center),
-            None => Actor::new(assets::CRAFT.model()?, opening)?.fitted(1.5, Anchor::Origin),
+        let craft = Actor::new(opening.model_or(&assets::CRAFT)?, opening)?;
+        let craft = if opening.options.model.is_some() {
+            craft.fitted(1.3, Anchor::Center)
+        } else {
+            craft.fitted(1.5, Anchor::Origin)
         };
         Ok(Self { craft, ball: Arc::new(shapes::sphere(1.0, 48)), glass: Arc::new(Material::plain(Vec3::ONE, 1.0)) })
     }

@@ -26,7 +26,8 @@ use crate::render::Frame;
 use crate::stage::{Clock, Context, Opening, Options, Request, Sample, Scene, Setting, Target, Unsaved};
 use crate::ui::widgets;
 
-pub const SETTINGS: &[Setting] = &[Setting::Model, Setting::Up, Setting::Preset, Setting::Track, Setting::Samples];
+pub const SETTINGS: &[Setting] =
+    &[Setting::Scale, Setting::Model, Setting::Up, Setting::Preset, Setting::Track, Setting::Samples];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Tab {

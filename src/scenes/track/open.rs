@@ -16,18 +16,23 @@ use crate::stage::actor::{Actor, Anchor};
 use crate::stage::target::file_stem;
 use crate::stage::{Opening, Scene, Setting, assets};
 
-pub const SETTINGS: &[Setting] =
-    &[Setting::Model, Setting::Rotation, Setting::Up, Setting::Clip, Setting::Skinning, Setting::GltfScene];
+pub const SETTINGS: &[Setting] = &[
+    Setting::Model,
+    Setting::Rotation,
+    Setting::Up,
+    Setting::Clip,
+    Setting::Skinning,
+    Setting::GltfScene,
+    Setting::Scale,
+];
 
 /// The skull's longest side, before the track scales it.
 const SKULL_LENGTH: f32 = 9.0;
 
 pub fn open_skull(opening: &mut Opening) -> Result<Box<dyn Scene>> {
     let name = Path::new(assets::SKULL_TRACK.name);
-    let actor = match opening.own_model()? {
-        Some(model) => Actor::new(model, opening)?.fitted(SKULL_LENGTH, Anchor::Base),
-        None => Actor::new(assets::SKULL.model()?, opening)?,
-    };
+    let actor = Actor::new(opening.model_or(&assets::SKULL)?, opening)?;
+    let actor = if opening.options.model.is_some() { actor.fitted(SKULL_LENGTH, Anchor::Base) } else { actor };
     let document = Document::new(TrackFile::parse(name, assets::SKULL_TRACK.bytes)?, name, false);
     Ok(Box::new(scene("skull", document, actor, Some(assets::COURTYARD.model()?), opening)?))
 }
@@ -37,10 +42,10 @@ pub fn open_file(opening: &mut Opening, path: &Path) -> Result<Box<dyn Scene>> {
     let file = TrackFile::read(path)?;
     // The motion can be shown, sampled and edited without its model.
     let named = file.model.as_ref().filter(|_| opening.options.model.is_none()).and_then(|model| {
-        let model = opening.read_model(&path.with_file_name("").join(model));
+        let model = opening.subject(&path.with_file_name("").join(model));
         model.map_err(|error| opening.warnings.push(format!("{error}; a capsule stands in for it"))).ok()
     });
-    let actor = match opening.own_model()?.or(named.map(Arc::new)) {
+    let actor = match opening.options.model.clone().map(|model| opening.subject(&model)).transpose()?.or(named) {
         Some(model) => Actor::new(model, opening)?,
         None => stand_in(&file.track, opening)?,
     };
@@ -51,7 +56,7 @@ pub fn open_new(opening: &mut Opening) -> Result<Box<dyn Scene>> {
     let mut file =
         TrackFile::new(Track::new(Vec::new(), TrackSettings::new(PositionMethod::CatmullRom, RotationMethod::Euler))?);
     file.model.clone_from(&opening.options.model);
-    let actor = Actor::new(opening.own_model()?.map_or_else(|| assets::CAPSULE.model(), Ok)?, opening)?;
+    let actor = Actor::new(opening.model_or(&assets::CAPSULE)?, opening)?;
     let document = Document::new(file, &crate::editor::saving::free_path(Path::new("track.toml")), false);
     let mut scene = scene("track", document, actor, None, opening)?;
     scene.editor.open = true;

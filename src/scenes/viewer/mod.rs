@@ -13,16 +13,20 @@ use mixer::Mixer;
 
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{Bounds, Transform};
-use crate::model::{Model, PosedModel, Skinning, Topology};
-use crate::render::{Frame, Look, Pen, Style};
+use crate::model::{Lens, Model, PosedModel, Skinning, Topology};
+use crate::render::{Camera, Frame, Look, Pen, Style};
 use crate::stage::bones::{self, Bones, Display};
 use crate::stage::{Clock, Context, Opening, Sample, Scene, Setting, assets, floor};
 use crate::ui::widgets::YELLOW;
 
-pub const SETTINGS: &[Setting] = &[Setting::Clip, Setting::Skinning, Setting::Up, Setting::GltfScene];
+pub const SETTINGS: &[Setting] =
+    &[Setting::Clip, Setting::Skinning, Setting::Up, Setting::GltfScene, Setting::Scale, Setting::OwnCamera];
 
 /// A point is one pixel, which is hard to see, so up to this many are drawn again as dots.
 const MOST_DOTS: usize = 20_000;
+
+/// In half heights of the view.
+const ORTHOGRAPHIC_DISTANCE: f32 = 300.0;
 
 struct Viewer {
     model: Arc<Model>,
@@ -36,21 +40,22 @@ struct Viewer {
     /// The box that the clip sweeps.
     bounds: Bounds,
     key_times: Vec<f32>,
+    /// The model's own camera that the view is from.
+    camera: Option<usize>,
+    /// The name of the clip that it opened on.
+    first_clip: Option<String>,
 }
 
 pub fn open_character(opening: &mut Opening) -> Result<Box<dyn Scene>> {
-    match opening.options.model.clone() {
-        Some(path) => open_file(opening, &path),
-        None => open(assets::CHARACTER.model()?, None, opening),
-    }
+    open(opening.model_or(&assets::CHARACTER)?, opening.options.model.clone(), opening)
 }
 
 pub fn open_file(opening: &mut Opening, path: &Path) -> Result<Box<dyn Scene>> {
-    open(Arc::new(opening.read_model(path)?), Some(path.to_owned()), opening)
+    open(opening.subject(path)?, Some(path.to_owned()), opening)
 }
 
 fn open(model: Arc<Model>, file: Option<PathBuf>, opening: &Opening) -> Result<Box<dyn Scene>> {
-    let clip = opening.clip(&model)?.or((!model.clips.is_empty()).then_some(0));
+    let clip = opening.playing_clip(&model)?;
     let mut viewer = Viewer {
         mixer: Mixer::new(&model, clip),
         bones: Bones::of(&model),
@@ -59,6 +64,8 @@ fn open(model: Arc<Model>, file: Option<PathBuf>, opening: &Opening) -> Result<B
         selected: None,
         bounds: Bounds::EMPTY,
         key_times: Vec::new(),
+        camera: opening.own_camera(&model)?,
+        first_clip: clip.map(|clip| model.clips[clip].name.clone()),
         model,
         file,
     };
@@ -76,7 +83,7 @@ impl Viewer {
             let time = clip.map_or(0.0, |clip| clip.duration * step as f32 / steps as f32);
             let posed = self.model.posed(&self.model.pose_at(self.mixer.clip, time));
             match (self.model.parts.is_empty(), is_small) {
-                (true, _) => posed.matrices().iter().map(|matrix| Vec3::from(matrix.translation)).collect(),
+                (true, _) => self.bones.bounds(&posed),
                 (false, true) => posed.exact_bounds(),
                 (false, false) => posed.bounds(),
             }
@@ -135,6 +142,30 @@ impl Scene for Viewer {
         CameraRig::framing(self.bounds, side)
     }
 
+    fn camera(&mut self, time: f64) -> Option<Camera> {
+        let own = &self.model.cameras[self.camera?];
+        let Transform { translation: position, rotation, scale } =
+            Transform::from_affine(self.posed(time).matrices()[own.node]);
+        let near = (own.near * scale.z).clamp(1e-6, (0.1 * position.distance(self.bounds.center())).max(1e-6));
+        Some(match own.lens {
+            Lens::Perspective { vertical_fov, .. } => Camera { position, rotation, vertical_fov, near },
+            // From far enough back, rays are as good as parallel.
+            Lens::Orthographic { half_height, .. } => {
+                let back = ORTHOGRAPHIC_DISTANCE * half_height.abs() * scale.y;
+                Camera {
+                    position: position + rotation * Vec3::Z * back,
+                    rotation,
+                    vertical_fov: 2.0 * ORTHOGRAPHIC_DISTANCE.recip().atan(),
+                    near: back + near,
+                }
+            }
+        })
+    }
+
+    fn release_camera(&mut self) {
+        self.camera = None;
+    }
+
     fn draw(&mut self, time: f64, frame: &mut Frame) {
         self.mixer.forget_finished_fade(time);
         let posed = self.posed(time);
@@ -142,10 +173,8 @@ impl Scene for Viewer {
             self.selected.map_or(Look::default(), |joint| Look { weights_of: joint, ..Look::styled(Style::Weights) });
         let size = 2.0 * self.bounds.radius();
         self.bones.draw(frame, &posed, Affine3A::IDENTITY, size, self.display, look);
-        for part in self
-            .model
-            .parts
-            .iter()
+        for part in posed
+            .visible_parts()
             .filter(|part| part.mesh.topology == Topology::Points && part.mesh.indices.len() <= MOST_DOTS)
         {
             let mesh = posed.deform(part);
@@ -199,7 +228,12 @@ impl Scene for Viewer {
         (self.display, self.skinning) = (old.display, old.skinning);
         self.selected =
             old.selected.and_then(|joint| self.model.skeleton.find(&old.model.skeleton.joints()[joint].name));
+        let asked_for = self.mixer.clip;
         self.mixer.inherit(&self.model, &old.mixer, &old.model);
+        if self.first_clip != old.first_clip {
+            self.mixer.clip = asked_for;
+        }
+        self.camera = old.camera.filter(|&camera| camera < self.model.cameras.len());
         self.measure_clip();
     }
 

@@ -5,6 +5,7 @@ use egui::Ui;
 use super::Viewer;
 use super::mixer::Layer;
 use crate::model::{Model, Skinning};
+use crate::stage::opening::ALL_CLIPS;
 use crate::stage::{Context, Options, Request, Target};
 use crate::ui::widgets;
 
@@ -20,6 +21,10 @@ impl Viewer {
         }
         widgets::heading(ui, "Show");
         self.display.choose(ui);
+        if !model.cameras.is_empty() {
+            let names = model.cameras.iter().map(|camera| model.skeleton.joints()[camera.node].name.as_str());
+            widgets::menu(ui, "Camera", &mut self.camera, Some("free"), names.enumerate());
+        }
         if let Some(skin) = model.skins.first() {
             widgets::heading(ui, "Skinning");
             let mut skinning = self.skinning.unwrap_or(skin.skinning);
@@ -63,6 +68,15 @@ impl Viewer {
                     }
                 }
             });
+        }
+        if model.clips.len() > 1
+            && !model.clips.iter().any(|clip| clip.name == ALL_CLIPS)
+            && model.skins.is_empty()
+            && ui.button("Play all at once").clicked()
+        {
+            context
+                .requests
+                .push(Request::Reopen(Box::new(Options { clip: Some(ALL_CLIPS.into()), ..context.options.clone() })));
         }
         if clip != self.mixer.clip {
             self.play(clip, context);
@@ -149,7 +163,22 @@ fn file_facts(ui: &mut Ui, model: &Model, context: &mut Context) {
         ui,
         format!("{triangles} triangles, {} nodes, {} joints", model.skeleton.joints().len(), model.skin_joints().len()),
     );
+    model.copyright.iter().for_each(|credit| widgets::note(ui, format!("Credit: {credit}")));
+    model.generator.iter().for_each(|program| widgets::note(ui, format!("Made with {program}")));
     let mut options = context.options.clone();
+    // The file is opened anew, so a value counts only once it has been let go of.
+    let id = ui.scope_id().with("scale");
+    let mut scale = ui.data(|data| data.get_temp(id)).or(options.scale).unwrap_or(1.0);
+    let speed = 0.01 * scale;
+    let field = widgets::row(ui, "Scale", |ui| {
+        ui.add(egui::DragValue::new(&mut scale).range(1e-6..=1e6).speed(speed).max_decimals(6))
+    });
+    if field.dragged() || field.has_focus() {
+        ui.data_mut(|data| data.insert_temp(id, scale));
+    } else {
+        ui.data_mut(|data| data.remove::<f32>(id));
+        options.scale = if scale == 1.0 { options.scale.filter(|&own| own == 1.0) } else { Some(scale) };
+    }
     if model.scenes.len() > 1 {
         widgets::menu(
             ui,

@@ -8,7 +8,9 @@ use serde_json::json;
 use super::MorphedNode;
 use super::document::{Document, push};
 use crate::anim::{Channel, Clip, Interpolation, KeyValue, Keys};
+use crate::formats::gltf::animation::VISIBLE;
 use crate::model::Model;
+use crate::model::annex::Owner;
 
 /// Keys as glTF lays them out, the values flattened.
 struct Sampler {
@@ -30,6 +32,13 @@ pub(super) fn add(document: &mut Document, model: &Model, clip: &Clip, morphed_n
                 _ = samplers.insert((*joint, "rotation"), sampler(keys, |q: &Quat| q.to_array()))
             }
             Channel::Scale { joint, keys } => _ = samplers.insert((*joint, "scale"), sampler(keys, Vec3::to_array)),
+            Channel::Visibility { joint, keys } => {
+                let values = keys.times().iter().map(|&time| keys.sample(time)).collect();
+                samplers.insert(
+                    (*joint, VISIBLE),
+                    Sampler { times: keys.times().to_vec(), values, interpolation: Interpolation::Step },
+                );
+            }
             Channel::Morph { morph, keys } => _ = morph_keys.insert(*morph, keys),
         }
     }
@@ -39,10 +48,7 @@ pub(super) fn add(document: &mut Document, model: &Model, clip: &Clip, morphed_n
         samplers.extend(weights(&targets).map(|sampler| ((*node, "weights"), sampler)));
     }
     if samplers.is_empty() {
-        // glTF has no empty animations, and leaving the clip out would renumber those after it.
-        let rest = model.skeleton.joints().first().map(|joint| joint.rest.translation.to_array().to_vec());
-        let still = rest.map(|values| Sampler { times: vec![0.0], values, interpolation: Interpolation::Linear });
-        samplers.extend(still.map(|sampler| ((0, "translation"), sampler)));
+        return document.losses.push(format!("clip \"{}\" has no curves, and is left out", clip.name));
     }
     // A glTF animation ends at its last key.
     let ends_early = samplers.values().all(|sampler| sampler.times.iter().all(|&time| time < clip.duration));
@@ -51,7 +57,7 @@ pub(super) fn add(document: &mut Document, model: &Model, clip: &Clip, morphed_n
         first.times.push(clip.duration);
     }
 
-    let mut animation = json!({"name": clip.name});
+    let mut animation = super::annexed(model, &Owner::Clip(clip.name.clone()), json!({"name": clip.name}));
     for (index, ((node, path), Sampler { times, values, interpolation })) in samplers.into_iter().enumerate() {
         // Times must strictly increase from 0, so a jump takes the smallest step that there is.
         let increasing = times.iter().scan(0.0_f32, |earliest, &time| {
@@ -61,6 +67,7 @@ pub(super) fn add(document: &mut Document, model: &Model, clip: &Clip, morphed_n
         });
         let input = document.floats(increasing, None);
         let output = match path {
+            VISIBLE => document.booleans(&values),
             "weights" => document.floats(values.as_chunks::<1>().0.iter().copied(), None),
             "rotation" => document.floats(values.as_chunks::<4>().0.iter().copied(), None),
             _ => document.floats(values.as_chunks::<3>().0.iter().copied(), None),
@@ -71,7 +78,13 @@ pub(super) fn add(document: &mut Document, model: &Model, clip: &Clip, morphed_n
             Interpolation::Linear => "LINEAR",
         };
         push(&mut animation["samplers"], json!({"input": input, "output": output, "interpolation": interpolation}));
-        push(&mut animation["channels"], json!({"sampler": index, "target": {"node": node, "path": path}}));
+        let target = match path {
+            VISIBLE => {
+                json!({"path": "pointer", "extensions": {"KHR_animation_pointer": {"pointer": format!("/nodes/{node}/{VISIBLE}")}}})
+            }
+            _ => json!({"node": node, "path": path}),
+        };
+        push(&mut animation["channels"], json!({"sampler": index, "target": target}));
     }
     document.add("animations", animation);
 }

@@ -1,19 +1,28 @@
 //! The JSON and the binary chunk of a GLB being written.
 
+use std::collections::{BTreeSet, HashMap};
+
 use serde_json::{Value, json};
 
 use super::Glb;
+use crate::formats::gltf::json::for_each_object;
 
 /// The buffer-view target of vertex attributes.
 pub(super) const VERTICES: Option<u32> = Some(34962);
 const INDICES: Option<u32> = Some(34963);
+const UNSIGNED_BYTE: u32 = 5121;
 const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;
 
+/// Extensions that are written with no fallback.
+const ESSENTIAL: &[&str] = &["EXT_mesh_gpu_instancing", "EXT_texture_webp", "KHR_texture_basisu"];
+
 #[derive(Default)]
 pub(super) struct Document {
-    json: Value,
+    pub json: Value,
+    /// The items added with `add_once`, by their list and their text.
+    known: HashMap<(&'static str, String), usize>,
     binary: Vec<u8>,
     pub losses: Vec<String>,
 }
@@ -33,10 +42,11 @@ impl Document {
         self.json[list].as_array().map_or(0, |items| items.len() - 1)
     }
 
-    pub fn use_extension(&mut self, name: &str) {
-        if !self.json["extensionsUsed"].as_array().is_some_and(|used| used.contains(&name.into())) {
-            self.add("extensionsUsed", name.into());
-        }
+    /// Like [`add`](Self::add), but an item equal to an earlier one is that one.
+    pub fn add_once(&mut self, list: &'static str, item: Value) -> usize {
+        let key = (list, item.to_string());
+        let index = self.known.get(&key).copied().unwrap_or_else(|| self.add(list, item));
+        *self.known.entry(key).or_insert(index)
     }
 
     pub fn view(&mut self, bytes: impl IntoIterator<Item = u8>, target: Option<u32>) -> usize {
@@ -63,6 +73,11 @@ impl Document {
         self.add("accessors", accessor)
     }
 
+    pub fn booleans(&mut self, values: &[f32]) -> usize {
+        let view = self.view(values.iter().map(|&value| u8::from(value > 0.5)), None);
+        self.add("accessors", accessor(view, UNSIGNED_BYTE, values.len(), 1))
+    }
+
     pub fn joints(&mut self, elements: impl ExactSizeIterator<Item = [u32; 4]>) -> usize {
         let count = elements.len();
         let view = self.view(elements.flatten().flat_map(|joint| (joint as u16).to_le_bytes()), VERTICES);
@@ -77,7 +92,19 @@ impl Document {
     }
 
     pub fn finish(mut self) -> Glb {
-        self.json["asset"] = json!({"version": "2.0", "generator": "Quaternia"});
+        (self.json["asset"]["version"], self.json["asset"]["generator"]) = ("2.0".into(), "Quaternia".into());
+        let mut used = BTreeSet::new();
+        for_each_object(&self.json, &mut String::new(), &mut |_, object| {
+            used.extend(
+                object.get("extensions").and_then(Value::as_object).into_iter().flatten().map(|(name, _)| name.clone()),
+            );
+        });
+        for name in used {
+            if ESSENTIAL.contains(&name.as_str()) {
+                self.add("extensionsRequired", name.clone().into());
+            }
+            self.add("extensionsUsed", name.into());
+        }
         self.json["scene"] = 0.into();
         if !self.binary.is_empty() {
             self.add("buffers", json!({"byteLength": self.binary.len()}));
@@ -93,7 +120,8 @@ impl Document {
         }
         let length = bytes.len() as u32;
         bytes[8..12].copy_from_slice(&length.to_le_bytes());
-        self.losses.dedup();
+        let mut told = BTreeSet::new();
+        self.losses.retain(|loss| told.insert(loss.clone()));
         Glb { bytes, losses: self.losses }
     }
 }

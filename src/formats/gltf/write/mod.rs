@@ -2,18 +2,22 @@
 
 mod animation;
 mod document;
+mod fixtures;
 mod material;
+mod mesh;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use document::{Document, VERTICES};
-use glam::{Mat4, Vec3, Vec4};
+use document::Document;
+use glam::Mat4;
 use serde_json::{Value, json};
 
+use crate::anim::Channel;
 use crate::math::Transform;
-use crate::model::{Influences, Mesh, Model, Part, Skin, Skinning, Topology};
+use crate::model::annex::{Annex, Owner};
+use crate::model::{Lens, Mesh, Model, ModelCamera, Part, Skin, Skinning};
 
 /// An encoded GLB.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,7 +38,7 @@ pub struct CameraNode {
     pub vertical_fov: f32,
 }
 
-/// Encodes a model with its skins, morphs, clips and textures.
+/// Encodes a model with its skins, morphs, clips, textures, cameras, lights and credit.
 pub fn encode_glb(model: &Model) -> Glb {
     encode(model, None)
 }
@@ -46,15 +50,29 @@ pub fn encode_glb_with_camera(model: &Model, camera: CameraNode) -> Glb {
 
 fn encode(model: &Model, camera: Option<CameraNode>) -> Glb {
     let mut writer = Writer::default();
-    writer.add_skeleton(model);
-    if let Some(camera) = camera {
-        let lens = json!({"type": "perspective", "perspective": {"yfov": camera.vertical_fov, "znear": 0.1}});
-        writer.nodes[camera.node]["camera"] = writer.document.add("cameras", lens).into();
+    writer.document.json = annexed(model, &Owner::File, json!({}));
+    if let Some(copyright) = &model.copyright {
+        writer.document.json["asset"]["copyright"] = copyright.as_str().into();
     }
+    writer.document.losses.clone_from(&model.omissions);
+    writer.add_skeleton(model);
+    let added = camera.map(|camera| {
+        ModelCamera::new(camera.node, Lens::Perspective { vertical_fov: camera.vertical_fov, aspect: None })
+    });
+    for camera in model.cameras.iter().chain(&added) {
+        fixtures::add_camera(&mut writer.document, camera, &mut writer.nodes[camera.node]);
+    }
+    model
+        .lights
+        .iter()
+        .for_each(|light| fixtures::add_light(&mut writer.document, light, &mut writer.nodes[light.node]));
     // A glTF node has one mesh, one skin and one set of morph weights.
     let mut groups: BTreeMap<_, Vec<&Part>> = BTreeMap::new();
     for part in &model.parts {
-        groups.entry((part.node, part.skin, part.morphs().len(), part.first_morph)).or_default().push(part);
+        groups
+            .entry((part.node, part.skin, part.morphs().len(), part.first_morph, part.instance.is_some()))
+            .or_default()
+            .push(part);
     }
     groups.values().for_each(|parts| writer.add_group(model, parts));
     if model.skins.iter().any(|skin| skin.skinning == Skinning::Dual) {
@@ -69,7 +87,8 @@ fn encode(model: &Model, camera: Option<CameraNode>) -> Glb {
     for node in writer.nodes {
         writer.document.add("nodes", node);
     }
-    writer.document.add("scenes", json!({"nodes": writer.roots}));
+    writer.document.add("scenes", annexed(model, &Owner::Scene, json!({"nodes": writer.roots})));
+    super::vrm::write(model, &mut writer.document.json);
     writer.document.finish()
 }
 
@@ -105,11 +124,21 @@ impl Writer {
     fn add_skeleton(&mut self, model: &Model) {
         for joint in model.skeleton.joints() {
             let index = self.add_node(&joint.name, joint.parent);
+            self.nodes[index] = annexed(model, &Owner::Node(index), json!({"name": joint.name}));
             if joint.rest != Transform::IDENTITY {
                 self.nodes[index]["translation"] = json!(joint.rest.translation.to_array());
                 self.nodes[index]["rotation"] = json!(joint.rest.rotation.to_array().map(|part| part.clamp(-1.0, 1.0)));
                 self.nodes[index]["scale"] = json!(joint.rest.scale.to_array());
             }
+        }
+        let keyed = model
+            .clips
+            .iter()
+            .flat_map(|clip| &clip.channels)
+            .filter(|channel| matches!(channel, Channel::Visibility { .. }));
+        for node in keyed.filter_map(Channel::joint).chain(model.rest_pose().hidden) {
+            self.nodes[node]["extensions"]["KHR_node_visibility"] =
+                json!({"visible": !model.skeleton.joints()[node].hidden});
         }
         // The joints of a skin must have a common root.
         let root_of = |joint: usize| model.skeleton.ancestry(joint).last();
@@ -123,7 +152,14 @@ impl Writer {
     fn add_group(&mut self, model: &Model, parts: &[&Part]) {
         let first = parts[0];
         let name = &model.skeleton.joints()[first.node].name;
+        let may_hide = || {
+            model
+                .skeleton
+                .ancestry(first.node)
+                .any(|node| self.nodes[node].pointer("/extensions/KHR_node_visibility").is_some())
+        };
         let node = if first.skin.is_some()
+            && !may_hide()
             && (self.nodes[first.node] != json!({"name": name}) || !self.roots.contains(&first.node))
         {
             // A skinned mesh ignores its node's transform, so glTF wants it on a root that has none.
@@ -133,15 +169,28 @@ impl Writer {
         } else {
             first.node
         };
-        let primitives: Vec<Value> = parts.iter().map(|part| self.primitive(part)).collect();
-        let mut mesh = json!({"name": name, "primitives": primitives});
+        // Each instance has a part for each primitive.
+        let mut seen = HashSet::new();
+        let once = parts.iter().filter(|part| part.instance.is_none() || seen.insert(Arc::as_ptr(&part.mesh)));
+        let primitives: Vec<Value> = once.map(|part| self.primitive(part)).collect();
+        let instances: Vec<Transform> =
+            parts.iter().filter(|part| Arc::ptr_eq(&part.mesh, &first.mesh)).filter_map(|part| part.instance).collect();
+        if !instances.is_empty() && first.skin.is_none() {
+            fixtures::add_instances(&mut self.document, &instances, &mut self.nodes[node]);
+        }
+        let mut mesh = annexed(model, &Owner::MeshOfNode(first.node), json!({"primitives": primitives}));
+        if model.annexes.is_empty() {
+            mesh["name"] = name.as_str().into();
+        }
         if !first.morphs().is_empty() {
             let morphs = &model.morphs[first.morphs()];
             mesh["weights"] = morphs.iter().map(|morph| morph.rest_weight).collect();
-            mesh["extras"]["targetNames"] = morphs.iter().map(|morph| morph.name.as_str()).collect();
+            if mesh["extras"].is_null() || mesh["extras"].is_object() {
+                mesh["extras"]["targetNames"] = morphs.iter().map(|morph| morph.name.as_str()).collect();
+            }
             self.morphed_nodes.push(MorphedNode { node, morphs: first.morphs() });
         }
-        self.nodes[node]["mesh"] = self.document.add("meshes", mesh).into();
+        self.nodes[node]["mesh"] = self.document.add_once("meshes", mesh).into();
         if let Some(skin) = first.skin {
             let written = self.skins.get(&skin).copied().unwrap_or_else(|| self.add_skin(&model.skins[skin]));
             self.skins.insert(skin, written);
@@ -159,51 +208,22 @@ impl Writer {
             .collect();
         let matrices = skin.inverse_binds.iter().map(|&matrix| Mat4::from(matrix).to_cols_array());
         let matrices = self.document.floats(matrices, None);
-        self.document.add("skins", json!({"joints": joints, "inverseBindMatrices": matrices}))
+        self.document.add("skins", skin.annex.under(json!({"joints": joints, "inverseBindMatrices": matrices})))
     }
 
     fn primitive(&mut self, part: &Part) -> Value {
         let key = (Arc::as_ptr(&part.mesh), part.skin.is_some());
         let mut primitive =
-            self.primitives.entry(key).or_insert_with(|| geometry(&mut self.document, &part.mesh, key.1)).clone();
-        primitive["material"] =
-            self.materials.add(&mut self.document, &part.material, !part.mesh.uvs.is_empty()).into();
+            self.primitives.entry(key).or_insert_with(|| mesh::geometry(&mut self.document, &part.mesh, key.1)).clone();
+        if !part.material.is_stand_in {
+            let has_uv_set = |set| set < mesh::uv_set_count(&part.mesh);
+            primitive["material"] = self.materials.add(&mut self.document, &part.material, has_uv_set).into();
+        }
         primitive
     }
 }
 
-fn geometry(document: &mut Document, mesh: &Mesh, skinned: bool) -> Value {
-    let vectors =
-        |document: &mut Document, values: &[Vec3]| document.floats(values.iter().map(Vec3::to_array), VERTICES);
-    let mut attributes = json!({"POSITION": vectors(document, &mesh.positions)});
-    if !mesh.normals.is_empty() {
-        let normals: Vec<Vec3> = mesh.normals.iter().map(|normal| normal.normalize_or(Vec3::Y)).collect();
-        attributes["NORMAL"] = vectors(document, &normals).into();
-    }
-    if !mesh.uvs.is_empty() {
-        attributes["TEXCOORD_0"] = document.floats(mesh.uvs.iter().map(|uv| uv.to_array()), VERTICES).into();
-    }
-    if !mesh.colors.is_empty() {
-        let colors = mesh.colors.iter().map(|color| color.clamp(Vec4::ZERO, Vec4::ONE).to_array());
-        attributes["COLOR_0"] = document.floats(colors, VERTICES).into();
-    }
-    let sets: [&[Influences]; 2] = [&mesh.influences, &mesh.extra_influences];
-    for (index, set) in sets.into_iter().enumerate().filter(|(_, set)| skinned && !set.is_empty()) {
-        attributes[format!("JOINTS_{index}")] = document.joints(set.iter().map(|set| set.joints)).into();
-        attributes[format!("WEIGHTS_{index}")] = document.floats(set.iter().map(|set| set.weights), VERTICES).into();
-    }
-    let mode = match mesh.topology {
-        Topology::Points => 0,
-        Topology::Lines => 1,
-        Topology::Triangles => 4,
-    };
-    let mut primitive = json!({"attributes": attributes, "indices": document.indices(&mesh.indices), "mode": mode});
-    for target in &mesh.morph_targets {
-        let mut offsets = json!({"POSITION": vectors(document, &target.positions)});
-        if !target.normals.is_empty() && !mesh.normals.is_empty() {
-            offsets["NORMAL"] = vectors(document, &target.normals).into();
-        }
-        document::push(&mut primitive["targets"], offsets);
-    }
-    primitive
+/// An object with the annex that its owner has in the model, if any.
+fn annexed(model: &Model, owner: &Owner, written: Value) -> Value {
+    model.annexes.get(owner).unwrap_or(&Annex::default()).under(written)
 }

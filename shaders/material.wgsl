@@ -1,0 +1,153 @@
+// Shades a mesh by its material: glTF's metallic-roughness model.
+
+override BASE_COLOR_MAP: bool;
+override EMISSIVE_MAP: bool;
+override NORMAL_MAP: bool;
+override METALLIC_ROUGHNESS_MAP: bool;
+override OCCLUSION_MAP: bool;
+// Some map has a transform, or uses the second set of texture coordinates.
+override MAPPINGS: bool;
+override MASKED: bool;
+override BLENDED: bool;
+override UNLIT: bool;
+// The base colour goes to the screen as it is, past the fog and the tone map.
+override EXACT: bool;
+override GHOST: bool;
+
+struct Mapping {
+    // The columns of a 2x2 matrix.
+    matrix: vec4f,
+    offset: vec2f,
+    @size(8) uv_set: f32,
+}
+
+// Mirrors src/render/materials.rs.
+struct Material {
+    base_color: vec4f,
+    emissive: vec3f,
+    occlusion_strength: f32,
+    metallic: f32,
+    roughness: f32,
+    normal_scale: f32,
+    cutoff: f32,
+    mappings: array<Mapping, 5>,
+}
+
+@group(2) @binding(0) var<uniform> material: Material;
+@group(2) @binding(1) var base_color_map: texture_2d<f32>;
+@group(2) @binding(2) var base_color_sampler: sampler;
+@group(2) @binding(3) var emissive_map: texture_2d<f32>;
+@group(2) @binding(4) var emissive_sampler: sampler;
+@group(2) @binding(5) var normal_map: texture_2d<f32>;
+@group(2) @binding(6) var normal_sampler: sampler;
+@group(2) @binding(7) var metallic_roughness_map: texture_2d<f32>;
+@group(2) @binding(8) var metallic_roughness_sampler: sampler;
+@group(2) @binding(9) var occlusion_map: texture_2d<f32>;
+@group(2) @binding(10) var occlusion_sampler: sampler;
+
+// Where to sample a map, counted in the order of the bindings.
+fn uv_of(fragment: Fragment, map: u32) -> vec2f {
+    if !MAPPINGS {
+        return fragment.uv;
+    }
+    let mapping = material.mappings[map];
+    let uv = select(fragment.uv, fragment.second_uv, mapping.uv_set > 0.0);
+    return mapping.matrix.xy * uv.x + mapping.matrix.zw * uv.y + mapping.offset;
+}
+
+fn base_color(fragment: Fragment) -> vec4f {
+    var color = material.base_color * fragment.color;
+    if BASE_COLOR_MAP {
+        color *= textureSample(base_color_map, base_color_sampler, uv_of(fragment, 0u));
+    }
+    return color;
+}
+
+fn emission(fragment: Fragment) -> vec3f {
+    if EMISSIVE_MAP {
+        return material.emissive * textureSample(emissive_map, emissive_sampler, uv_of(fragment, 1u)).rgb;
+    }
+    return material.emissive;
+}
+
+@fragment
+fn cut_out(fragment: Fragment) {
+    if MASKED {
+        if base_color(fragment).a < material.cutoff {
+            discard;
+        }
+    }
+}
+
+// The normal on the side that is seen. A mesh with no normals is shaded flat.
+fn visible_normal(fragment: Fragment, front: bool) -> vec3f {
+    let flat = normalize(cross(normalize(dpdy(fragment.position)), normalize(dpdx(fragment.position))));
+    let given = normalize(fragment.normal) * select(-1.0, 1.0, front);
+    return select(flat, given, dot(fragment.normal, fragment.normal) > 1e-8);
+}
+
+// Tilts the visible normal by a texel of a normal map. The back of a face has the whole frame reversed, so that a bump
+// on one side is a dent on the other.
+fn tilted(fragment: Fragment, uv: vec2f, normal: vec3f, front: bool, texel: vec3f, scale: f32) -> vec3f {
+    let side = select(-1.0, 1.0, front);
+    // A flat-shaded mesh has no tangents. The directions of u and v then come from how they change across the pixel.
+    let along_x = cross(dpdy(fragment.position), normal);
+    let along_y = cross(normal, dpdx(fragment.position));
+    let orientation = sign(dot(along_x, dpdx(fragment.position)));
+    let u = (along_x * dpdx(uv.x) + along_y * dpdy(uv.x)) * orientation;
+    let v = (along_x * dpdx(uv.y) + along_y * dpdy(uv.y)) * orientation;
+
+    let has_tangent = dot(fragment.tangent.xyz, fragment.tangent.xyz) > 1e-8;
+    let tangent = select(u, fragment.tangent.xyz, has_tangent);
+    let bitangent = select(-v, cross(normal * side, tangent) * fragment.tangent.w, has_tangent);
+    let tilt = texel * 2.0 - 1.0;
+    let sideways = tangent * inverseSqrt(max(dot(tangent, tangent), 1e-36)) * tilt.x
+        + bitangent * inverseSqrt(max(dot(bitangent, bitangent), 1e-36)) * tilt.y;
+    return normalize(sideways * side * scale + normal * max(tilt.z, 0.05));
+}
+
+fn surface_of(fragment: Fragment, front: bool, color: vec3f) -> Surface {
+    // Nearly black vertex colours are taken for baked shadow.
+    let specular_occlusion = saturate(7.0 * max(fragment.color.r, max(fragment.color.g, fragment.color.b)));
+    let normal = visible_normal(fragment, front);
+    var surface = Surface(fragment.position, normal, color, material.metallic, material.roughness, specular_occlusion, 1.0);
+    if NORMAL_MAP {
+        let uv = uv_of(fragment, 2u);
+        surface.normal = tilted(fragment, uv, normal, front, textureSample(normal_map, normal_sampler, uv).xyz, material.normal_scale);
+    }
+    if METALLIC_ROUGHNESS_MAP {
+        let factors = textureSample(metallic_roughness_map, metallic_roughness_sampler, uv_of(fragment, 3u));
+        surface.roughness *= factors.g;
+        surface.metallic *= factors.b;
+    }
+    if OCCLUSION_MAP {
+        let open = textureSample(occlusion_map, occlusion_sampler, uv_of(fragment, 4u)).r;
+        surface.occlusion = mix(1.0, open, material.occlusion_strength);
+    }
+    return surface;
+}
+
+@fragment
+fn shade_material(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
+    var color = base_color(fragment);
+    var light = color.rgb + emission(fragment);
+    if !UNLIT {
+        let surface = surface_of(fragment, front, color.rgb);
+        light = shade(surface) + emission(fragment);
+        if GHOST {
+            let outline = 1.0 - abs(dot(surface.normal, normalize(globals.eye - fragment.position)));
+            light += color.rgb * (1.0 - color.a) * 0.25;
+            color.a = overlay_alpha(saturate(color.a + 1.6 * color.a * (1.0 - color.a) * outline * outline));
+        }
+    }
+    if MASKED {
+        if select(color.a, color.a / max(fragment.color.a, 1e-3), GHOST) < material.cutoff {
+            discard;
+        }
+    }
+    let alpha = select(1.0, saturate(color.a), BLENDED);
+    if EXACT {
+        return vec4f(encode_exactly(saturate(color.rgb)), alpha);
+    }
+    return vec4f(finish(light, fragment.position, fragment.pixel.xy), alpha);
+}
