@@ -4,13 +4,14 @@
 pub(crate) mod clip;
 pub mod crowd;
 pub mod ik;
+pub mod retarget;
 mod rig;
 mod time;
 pub(crate) mod track;
 mod travel;
 
 pub use clip::{Channel, Clip, Interpolation, KeyValue, Keys};
-pub use rig::{Joint, Pose, Skeleton, SkeletonError};
+pub use rig::{Finger, Humanoid, Joint, NotHumanoid, Pose, Role, Side, Skeleton, SkeletonError};
 pub use time::TimeRange;
 pub use track::{
     CameraKey, CameraMethod, CameraPath, CameraSettings, Key, PositionMethod, Property, Rotation, RotationMethod,

@@ -1,6 +1,6 @@
 //! `quaternia info`
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -8,6 +8,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use serde::Serialize;
 
+use crate::anim::Humanoid;
 use crate::model::{Model, Topology};
 use crate::stage::{Opening, Options};
 
@@ -48,6 +49,8 @@ struct Report<'a> {
     clips: Vec<ClipReport<'a>>,
     cameras: Vec<&'a str>,
     lights: usize,
+    /// From role to joint.
+    humanoid: Option<BTreeMap<String, &'a str>>,
     scenes: &'a [String],
     warnings: &'a [String],
 }
@@ -69,14 +72,14 @@ pub fn run(Arguments { target, json, options }: Arguments) -> Result<()> {
     let mut opening = Opening::new(options, Default::default());
     let model = super::named_model(&mut opening, &target)?;
     super::warn(&opening.warnings);
-    let report = Report::new(target.display().to_string(), &model);
+    let report = Report::new(target.display().to_string(), &model, &opening.humanoid(&model)?);
     super::print(
         |out| if json { writeln!(out, "{}", serde_json::to_string_pretty(&report)?) } else { report.write(out) },
     )
 }
 
 impl<'a> Report<'a> {
-    fn new(file: String, model: &'a Model) -> Self {
+    fn new(file: String, model: &'a Model, humanoid: &Humanoid) -> Self {
         let posed = model.posed(&model.rest_pose());
         let meshes = || posed.visible_parts().map(|part| &part.mesh);
         let faces = |topology: Topology| {
@@ -112,6 +115,12 @@ impl<'a> Report<'a> {
                 .collect(),
             cameras: model.cameras.iter().map(|camera| model.skeleton.joints()[camera.node].name.as_str()).collect(),
             lights: model.lights.len(),
+            humanoid: humanoid.check(&model.skeleton).ok().map(|()| {
+                humanoid
+                    .iter()
+                    .map(|(role, joint)| (role.to_string(), model.skeleton.joints()[joint].name.as_str()))
+                    .collect()
+            }),
             scenes: &model.scenes,
             warnings: &model.warnings,
         }
@@ -151,6 +160,9 @@ impl<'a> Report<'a> {
             self.bounds.as_ref().map_or("none".into(), |bounds| format!("{:?} to {:?}", bounds.min, bounds.max)),
         )?;
         line("joints", list(&self.joints))?;
+        self.humanoid
+            .iter()
+            .try_for_each(|roles| line("humanoid", format!("{} roles; --json lists them", roles.len())))?;
         line("morphs", list(&self.morphs))?;
         line("scenes", list(&self.scenes.iter().map(String::as_str).collect::<Vec<_>>()))?;
         if !self.cameras.is_empty() {

@@ -28,6 +28,7 @@ const EXAMPLES: &str = "\
 Examples:
   quaternia                                  the skull demo, in a window
   quaternia Fox.glb --clip Run               your own model
+  quaternia knight.glb --motion dance.bvh    any motion on any character
   quaternia city --path route.txt            cars on your own points
   quaternia render city -o city.png          a picture, with no window
   quaternia render skull -o skull.gif --size 640x360
@@ -61,7 +62,7 @@ enum Command {
     Info(info::Arguments),
     /// Write a model's posed triangles as OBJ
     Pose(pose::Arguments),
-    /// Write a model, a track or a camera path as one GLB
+    /// Write a model, a track or a camera path as one GLB, or a motion as BVH
     Convert(convert::Arguments),
     /// Check your own samples against a track, and name the likely mistake
     Compare(compare::Arguments),

@@ -8,6 +8,7 @@
 //! ```
 
 mod book;
+mod bvh;
 mod camera_path;
 pub(crate) mod common;
 mod fbx;
@@ -16,17 +17,20 @@ mod models;
 mod obj;
 mod point_list;
 #[cfg(feature = "app")]
+pub(crate) mod rig_file;
+#[cfg(feature = "app")]
 mod samples;
 mod track;
 mod x;
 
+pub use bvh::{Bvh, encode_bvh};
 pub use camera_path::{encode_camera_path, parse_camera_path, read_camera_path};
 pub use common::source::EmbeddedFile;
 pub use common::{Error, Progress, ReadStep, write_atomically};
 pub use gltf::{CameraNode, Glb, encode_glb, encode_glb_with_camera};
-#[cfg(feature = "app")]
-pub(crate) use models::looks_like_model;
 pub use models::{ReadOptions, parse_model, read_model, read_model_with};
+#[cfg(feature = "app")]
+pub(crate) use models::{has_model_extension, looks_like_model};
 pub use obj::encode_obj;
 pub use point_list::{parse_points, read_points};
 #[cfg(feature = "app")]

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::common::source::{Folder, Source};
 use super::common::{Fault, limits, read_file, text};
-use super::{EmbeddedFile, Error, Progress, ReadStep, book, fbx, gltf, obj, x};
-use crate::anim::{Channel, Joint, Skeleton};
+use super::{EmbeddedFile, Error, Progress, ReadStep, book, bvh, fbx, gltf, obj, x};
+use crate::anim::{Channel, Clip, Joint, Skeleton};
 use crate::model::Model;
 
 /// Choices for [`read_model_with`].
@@ -18,7 +18,7 @@ pub struct ReadOptions {
     pub progress: Progress,
 }
 
-/// Reads glTF, GLB, VRM, FBX, DirectX `.x`, OBJ, `.m3d` or a `.txt` mesh, with the textures beside it; or a zip of those.
+/// Reads glTF, GLB, VRM, FBX, DirectX `.x`, OBJ, BVH, `.m3d` or a `.txt` mesh, with the textures beside it; or a zip of those.
 ///
 /// Whatever is missing but not vital, such as a texture, is listed in the model's `warnings`.
 pub fn read_model(path: impl AsRef<Path>) -> Result<Model, Error> {
@@ -55,6 +55,7 @@ enum Format {
     Obj,
     BookMesh,
     M3d,
+    Bvh,
 }
 
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
@@ -68,6 +69,7 @@ const EXTENSIONS: &[(&str, Format)] = &[
     ("x", Format::X),
     ("m3d", Format::M3d),
     ("obj", Format::Obj),
+    ("bvh", Format::Bvh),
 ];
 
 fn parse(path: &Path, bytes: &[u8], folder: Folder, options: &ReadOptions) -> Result<Model, Fault> {
@@ -115,21 +117,24 @@ fn parse_unpacked(path: &Path, bytes: &[u8], folder: Folder, options: &ReadOptio
     source.progress.reach(ReadStep::Parsing);
     let format = by_content(bytes).or_else(|| by_extension(path));
     let mut data = match format
-        .ok_or("not a model in a format that Quaternia reads: glTF, GLB, VRM, FBX, DirectX .x, OBJ, .m3d, a .txt mesh, or a zip of one")?
+        .ok_or("not a model in a format that Quaternia reads: glTF, GLB, VRM, FBX, DirectX .x, OBJ, BVH, .m3d, a .txt mesh, or a zip of one")?
     {
         Format::Gltf => gltf::read(bytes, &mut source, options.scene),
         Format::Fbx => fbx::read(bytes, &mut source),
         Format::X => x::read(bytes, &mut source),
         Format::Obj => text::parse(bytes, |text| obj::read(text, &mut source)),
         Format::BookMesh => text::parse(bytes, |text| book::read_mesh(text, &source)),
-        Format::M3d => text::parse(bytes, |text| book::read_m3d(text, &mut source)),
+        Format::Bvh => text::parse(bytes, |text| bvh::read(text, &mut source)),
+Format::M3d => text::parse(bytes, |text| book::read_m3d(text, &mut source)),
     }?;
     limits::check(data.skeleton.joints().len(), limits::JOINTS, "nodes")?;
     if data.parts.iter().all(|part| part.mesh.indices.is_empty()) {
         if data.skeleton.joints().is_empty() {
             return Err("the file holds no meshes and no nodes".into());
         }
-        source.warn("the file holds no meshes; its nodes are shown as bones");
+        if !data.clips.iter().any(Clip::moves) {
+            source.warn("the file holds no meshes; its nodes are shown as bones");
+        }
     }
     source.progress.reach(ReadStep::Checking);
     if !data.lights.is_empty() {
@@ -152,6 +157,12 @@ fn with_something_to_see(model: Model) -> Result<Model, crate::model::ModelError
     data.skeleton = Skeleton::new(shown.collect()).unwrap_or(data.skeleton);
     data.warnings.push("every mesh in the file is hidden; all are shown".into());
     Model::new(data)
+}
+
+/// Whether a file's extension is that of a model format.
+#[cfg(feature = "app")]
+pub(crate) fn has_model_extension(path: &Path) -> bool {
+    by_extension(path).is_some()
 }
 
 /// Whether a file starts as some model format does.
@@ -178,6 +189,7 @@ fn by_content(bytes: &[u8]) -> Option<Format> {
         (start.starts_with("xof "), Format::X),
         (start.starts_with("; FBX") || has_line("FBXHeaderExtension:"), Format::Fbx),
         (start.contains("m3d-File-Header"), Format::M3d),
+        (has_line("HIERARCHY"), Format::Bvh),
         (start.starts_with("VertexCount"), Format::BookMesh),
         (has_line("v") || has_line("mtllib"), Format::Obj),
     ];

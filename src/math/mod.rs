@@ -17,7 +17,7 @@ pub use dual_quat::DualQuat;
 pub(crate) use rotation::nearest_euler_degrees;
 pub use rotation::{
     angle_between, angular_velocity, exp, from_euler_degrees, log, nearest_sign, nlerp, shortest_turn, slerp,
-    slerp_unflipped, to_euler_degrees,
+    slerp_unflipped, to_euler_degrees, twist_angle,
 };
 #[cfg(feature = "app")]
 pub(crate) use spring::Spring;

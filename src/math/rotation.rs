@@ -93,6 +93,12 @@ pub fn shortest_turn(from: Vec3, to: Vec3) -> Quat {
     Quat::from_vec4(from.cross(halfway).extend(from.dot(halfway)).normalize().as_vec4())
 }
 
+/// The angle, from -π to π, by which a rotation twists about a unit axis, apart from its swing away from that axis.
+pub fn twist_angle(q: Quat, axis: Vec3) -> f32 {
+    let q = if q.w < 0.0 { -q } else { q };
+    2.0 * q.xyz().dot(axis).atan2(q.w)
+}
+
 /// The angle in radians, from 0 to π, of the turn between two rotations. Exact for small angles too.
 pub fn angle_between(a: Quat, b: Quat) -> f32 {
     let (a, b) = (Vec4::from(a), Vec4::from(nearest_sign(b, a)));

@@ -70,6 +70,17 @@ impl Transform {
         self.translation + self.rotation * (self.scale * point)
     }
 
+    /// `self`, which is in the same space as `parent`, in the parent's own: what `parent` must be multiplied by to give it.
+    pub fn relative_to(self, parent: Self) -> Self {
+        let (back, shrink) =
+            (parent.rotation.conjugate(), parent.scale.map(|scale| if scale == 0.0 { 1.0 } else { scale.recip() }));
+        Self {
+            translation: back * (self.translation - parent.translation) * shrink,
+            rotation: (back * self.rotation).normalize(),
+            scale: self.scale * shrink,
+        }
+    }
+
     /// Lerps translation and scale, and slerps rotation.
     pub fn interpolate(self, to: Self, t: f32) -> Self {
         Self {

@@ -11,6 +11,7 @@ mod material;
 pub(crate) mod merge;
 mod mesh;
 mod posed;
+mod rigging;
 pub mod shapes;
 mod skin;
 #[cfg(feature = "render")]

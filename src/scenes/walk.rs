@@ -261,6 +261,10 @@ impl Scene for Walk {
         }
     }
 
+    fn takes_motion(&self) -> bool {
+        true
+    }
+
     fn unsaved(&self) -> Option<Unsaved> {
         (self.points != self.saved_points).then(|| Unsaved { file_name: "walk-path.txt".into(), text: self.text() })
     }

@@ -7,7 +7,8 @@ use glam::Vec3;
 
 use super::bones::{Bones, Display};
 use super::{Opening, Sample, assets};
-use crate::anim::{Gait, Locomotion, Pose, find_feet};
+use crate::anim::retarget::{RetargetSettings, retarget};
+use crate::anim::{Gait, Humanoid, Locomotion, Pose, Role, Side, find_feet};
 use crate::math::Transform;
 use crate::model::{Model, PosedModel, Skinning};
 use crate::render::{Frame, Look};
@@ -31,20 +32,27 @@ impl Figure {
     pub fn open(opening: &mut Opening) -> Result<Self> {
         let mut model = opening.model_or(&assets::CHARACTER)?;
         if opening.options.model.is_some() {
-            model = fit(Arc::unwrap_or_clone(model), HEIGHT * opening.options.scale.unwrap_or(1.0))?.into();
+            let humanoid = opening.humanoid(&model)?;
+            let own = with_borrowed_clips(Arc::unwrap_or_clone(model), humanoid, opening)?;
+            model = fit(own, HEIGHT * opening.options.scale.unwrap_or(1.0))?.into();
         }
-        let feet = find_feet(&model.skeleton);
+        let humanoid = opening.humanoid(&model)?;
+        let feet = humanoid.joints(Side::BOTH.map(Role::Foot)).or_else(|| find_feet(&model.skeleton));
         let named = |words: &[&str]| {
-            words.iter().find_map(|word| model.clips.iter().position(|clip| clip.name.to_lowercase().contains(word)))
+            // Of "Walk" and "Walk_Backwards", the shorter name is the plain one.
+            let name = |clip: usize| model.clips[clip].name.to_lowercase();
+            words.iter().find_map(|word| {
+                (0..model.clips.len()).filter(|&clip| name(clip).contains(word)).min_by_key(|&clip| name(clip).len())
+            })
         };
         let steps =
             |clip: &usize| feet.is_some_and(|feet| Gait::measure(&model.skeleton, &model.clips[*clip], feet).is_some());
         let walk = opening.clip(&model)?.or(named(&["walk"])).or_else(|| (0..model.clips.len().min(32)).find(steps));
         let mut figure = Self {
-            locomotion: Locomotion { feet, ..Locomotion::new(model.skeleton.clone()) },
+            locomotion: Locomotion { feet, humanoid, ..Locomotion::new(model.skeleton.clone()) },
             display: if model.parts.is_empty() { Display::Bones } else { Display::Skin },
             skinning: opening.options.skinning,
-            clips: [named(&["idle", "stand", "survey"]), walk.or(model.default_clip()), named(&["run"])],
+            clips: [named(&["idle", "stand", "survey"]), walk.or(model.default_clip()), named(&["run", "jog"])],
             bones: Bones::of(&model),
             model,
         };
@@ -109,9 +117,31 @@ impl Figure {
     }
 }
 
+/// A humanoid that has no clips of its own gets the built-in character's, after any that were added.
+fn with_borrowed_clips(model: Model, humanoid: Humanoid, opening: &Opening) -> Result<Model> {
+    let is_own =
+        |clip: usize| model.clips[clip].moves() && opening.motions.added.iter().all(|added| added.clip != clip);
+    if (0..model.clips.len()).any(is_own) || humanoid.check(&model.skeleton).is_err() {
+        return Ok(model);
+    }
+    let (lender, rig) = (assets::CHARACTER.model()?, model.rig_with(humanoid));
+    let settings = RetargetSettings {
+        arm_spread: opening.motions.corrections.arm_spread.to_radians(),
+        ..RetargetSettings::default()
+    };
+    let (source, mut data) = (lender.rig(), model.into_data());
+    for clip in lender.clips.iter().filter(|clip| clip.name != "twist") {
+        data.clips.push(retarget(&source, clip, &rig, settings)?.clip);
+    }
+    Ok(Model::new(data)?)
+}
+
 /// Scales a model to a height, and stands it on the origin.
 fn fit(model: Model, height: f32) -> Result<Model> {
-    let posed = model.posed(&model.pose_at(model.default_clip(), 0.0));
+    let posed = model.posed(&model.pose_at(
+        model.clips.iter().position(|clip| clip.name.eq_ignore_ascii_case("idle")).or(model.default_clip()),
+        0.0,
+    ));
     let bounds = if model.parts.is_empty() { Bones::of(&model).bounds(&posed) } else { posed.exact_bounds() };
     let scale = Some(height / bounds.size().max_element()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
     let base = bounds.center() - Vec3::Y * bounds.size().y / 2.0;

@@ -6,6 +6,7 @@ pub mod bake;
 pub mod bones;
 pub mod figure;
 pub mod floor;
+pub mod motion;
 pub mod opening;
 pub mod options;
 mod scene;

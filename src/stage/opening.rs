@@ -8,6 +8,7 @@ use glam::{Quat, Vec3};
 
 use super::Options;
 use super::assets::BuiltIn;
+use super::motion::Motions;
 use super::options::UpAxis;
 use crate::anim::{CameraPath, Clip};
 use crate::formats::common::{Fault, text};
@@ -31,11 +32,12 @@ pub struct Opening {
     pub progress: Progress,
     /// A camera path that the scene starts on.
     pub camera_path: Option<CameraPath>,
+    pub motions: Motions,
 }
 
 impl Opening {
     pub fn new(options: Options, progress: Progress) -> Self {
-        Self { options, warnings: Vec::new(), progress, camera_path: None }
+        Self { options, warnings: Vec::new(), progress, camera_path: None, motions: Motions::default() }
     }
 
     /// Reads a user's model, and stands it upright.
@@ -53,7 +55,9 @@ impl Opening {
     /// A model file as the options shape it.
     pub fn subject(&mut self, path: &Path) -> Result<Arc<Model>> {
         let model = Arc::new(self.read_model(path)?);
-        self.shaped(model)
+        let model = self.shaped(model)?;
+        self.suggest_up(path, &model);
+        Ok(model)
     }
 
     /// The model of `--model`, or else a built-in one, as the options shape it.
@@ -64,7 +68,8 @@ impl Opening {
         }
     }
 
-    fn shaped(&mut self, mut model: Arc<Model>) -> Result<Arc<Model>> {
+    fn shaped(&mut self, model: Arc<Model>) -> Result<Arc<Model>> {
+        let mut model = self.with_motions(model)?;
         let wants_all = self.options.clip.as_ref().is_some_and(|clip| clip.eq_ignore_ascii_case(ALL_CLIPS));
         if wants_all
             && !model.clips.is_empty()
@@ -111,9 +116,9 @@ impl Opening {
         Ok(formats::read_points(path)?)
     }
 
-    /// The clip of `--clip`, if there is one: by name, or else by index.
+    /// The clip of `--clip`, by name or else by index; without that, the first of `--motion`, if any.
     pub fn clip(&self, model: &Model) -> Result<Option<usize>, WrongCall> {
-        let Some(wanted) = &self.options.clip else { return Ok(None) };
+        let Some(wanted) = &self.options.clip else { return Ok(self.motions.added.first().map(|added| added.clip)) };
         let names: Vec<&str> = model.clips.iter().map(|clip| clip.name.as_str()).collect();
         pick("clip", wanted, &names).map(Some)
     }

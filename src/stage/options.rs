@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::formats::common::text;
+use crate::formats::rig_file::RigFile;
 use crate::model::Skinning;
 
 /// The most cars or crowd members.
@@ -26,6 +27,17 @@ pub struct Options {
     /// The clip to play, by name or by index from 0; all plays every clip at once
     #[arg(long, value_name = "NAME|INDEX")]
     pub clip: Option<String>,
+    /// Add the clips of a file, or of every model file in a folder; may be repeated
+    #[arg(long, value_name = "FILE|FOLDER")]
+    pub motion: Vec<PathBuf>,
+    /// Corrections to the humanoid map
+    #[arg(long, value_name = "FILE.toml")]
+    pub rig: Option<PathBuf>,
+    /// Corrections made in the panel, which take the place of that file's.
+    #[arg(skip)]
+    pub corrections: Option<RigFile>,
+    #[command(flatten)]
+    pub tidy: Tidy,
     /// step, euler, nlerp, slerp, classic-squad or squad; in the city, slerp, squad or banked
     #[arg(long, value_name = "METHOD")]
     pub rotation: Option<String>,
@@ -65,6 +77,23 @@ pub struct Options {
     /// [default: high, but low for a window on a software adapter]
     #[arg(long, value_enum, ignore_case = true)]
     pub quality: Option<QualityLevel>,
+}
+
+/// What is done to the added clips, or to the model's own if none is added.
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::Args)]
+pub struct Tidy {
+    /// Keep only these seconds of the clips; either end may be left out
+    #[arg(long, value_name = "A..B", value_parser = trim)]
+    pub trim: Option<[f32; 2]>,
+    /// Cut each clip to its best cycle, and close the seam
+    #[arg(long = "loop")]
+    pub cycle: bool,
+    /// Swap left and right
+    #[arg(long)]
+    pub mirror: bool,
+    /// Take the travel out of the clips
+    #[arg(long)]
+    pub in_place: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -129,6 +158,9 @@ impl Options {
             (Setting::World, "--world-scale", self.world_scale.is_some()),
             (Setting::Path, "--path", self.path.is_some()),
             (Setting::Clip, "--clip", self.clip.is_some()),
+            (Setting::Clip, "--motion", !self.motion.is_empty()),
+            (Setting::Clip, "--rig", self.rig.is_some()),
+            (Setting::Clip, "--trim, --loop, --mirror or --in-place", self.tidy != Tidy::default()),
             (Setting::Rotation, "--rotation", self.rotation.is_some()),
             (Setting::Skinning, "--skinning", self.skinning.is_some()),
             (Setting::Count, "--count", self.count.is_some()),
@@ -151,6 +183,14 @@ fn scale(word: &str) -> Result<f32, &'static str> {
         .ok()
         .filter(|scale| (1e-6..=1e6).contains(scale))
         .ok_or("a scale must be a number from 0.000001 to 1,000,000")
+}
+
+fn trim(word: &str) -> Result<[f32; 2], &'static str> {
+    let end = |text: &str, default: f32| if text.is_empty() { Some(default) } else { text.trim().parse().ok() };
+    let range = word.split_once("..").and_then(|(from, to)| Some([end(from, 0.0)?, end(to, f32::INFINITY)?]));
+    range
+        .filter(|&[from, to]| from >= 0.0 && to > from)
+        .ok_or("give seconds like 0.5..2, the first less than the second")
 }
 
 fn speed(word: &str) -> Result<f64, &'static str> {

@@ -177,6 +177,11 @@ pub trait Scene: Any + Send {
     /// Takes over the settings of the scene that it replaces when a file is reloaded.
     fn inherit(&mut self, _old: &mut dyn Any) {}
 
+    /// Whether a motion that is dropped on it should go on its character.
+    fn takes_motion(&self) -> bool {
+        false
+    }
+
     /// Edits that are in no file yet.
     fn unsaved(&self) -> Option<Unsaved> {
         None

@@ -41,6 +41,8 @@ mod keeping;
 #[cfg(feature = "app")]
 mod materials;
 #[cfg(feature = "app")]
+mod motion;
+#[cfg(feature = "app")]
 mod nodes;
 #[cfg(feature = "app")]
 mod ordinary_files;
@@ -50,6 +52,8 @@ mod packed;
 mod pictures;
 #[cfg(feature = "app")]
 mod released;
+#[cfg(feature = "app")]
+mod retargeting;
 #[cfg(feature = "app")]
 mod scenes;
 #[cfg(feature = "app")]

@@ -83,6 +83,15 @@ fn no_model_reader_panics() {
 }
 
 #[test]
+fn the_bvh_reader_does_not_panic() {
+    fuzz("bvh", samples::BVH.as_bytes(), |bytes| {
+        let model =
+            formats::parse_model("a.bvh".as_ref(), bytes, &[]).inspect(|model| _ = formats::encode_bvh(model, Some(0)));
+        model.is_ok()
+    });
+}
+
+#[test]
 fn no_material_or_picture_reader_panics() {
     let with = |mtl: &[u8], picture: &[u8]| {
         let others = [EmbeddedFile { name: "tri.mtl", bytes: mtl }, EmbeddedFile { name: "red.dds", bytes: picture }];

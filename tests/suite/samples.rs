@@ -79,6 +79,12 @@ Connections: {
 }
 "#;
 
+/// Two roots, a name with a space, position channels on a child, and two orders of rotation.
+pub const BVH: &str = "HIERARCHY\nROOT Left arm\n{\nOFFSET 9 9 9\nCHANNELS 6 Zrotation Xposition Yposition Zposition Xrotation Yrotation\n\
+JOINT slider\n{\nOFFSET 5 0 0\nCHANNELS 4 Xposition Yrotation Xrotation Zrotation\nJOINT tip {\nOFFSET 0 1 0\nCHANNELS 0\n\
+End Site\n{\nOFFSET 0 1 0\n}\n}\n}\n}\nROOT prop\n{\nOFFSET 0 0 4\nCHANNELS 1 Yposition\n}\nMOTION\nFrames: 2\nFrame Time: 0.5\n\
+0 0 0 0 0 0 5 0 0 0 0\n90 1 2 3 90 0 2.5 90 90 0 7\n";
+
 pub const TRACK: &str = "position = \"catmull-rom\"\nrotation = \"squad\"\n[[key]]\ntime = 0\ntranslation = [0, 1, 0]\n\
 rotation = { axis = [0, 1, 0], degrees = 30 }\n[[key]]\ntime = 1.5\nscale = 2\nrotation = [0, 0, 1, 1]\ntangent = \"flat\"\n\
 [[key]]\ntime = 2\ntranslation = [3, 1, 2]\nrotation = { euler = [10, 20, 30] }\n";

@@ -48,5 +48,15 @@ fn whatever_is_converted_is_valid() {
         Outcome::of(folder.command(["convert", "-o"]).arg(&output).arg(input)).succeeds();
         output
     });
-    assert_valid(&outputs.collect::<Vec<_>>());
+    let mut outputs: Vec<_> = outputs.collect();
+    for character in ["kaykit-knight.glb", "RobotExpressive.glb", "cryptovoxels.vrm"] {
+        let [model, motions] = [format!("motion/characters/{character}"), "motion/captures/meta".into()]
+            .map(|path| crate::shared::shared(&path));
+        outputs.push(folder.path(&format!("merged {character}.glb")));
+        Outcome::of(
+            folder.command(["convert", "-o"]).args([&outputs[outputs.len() - 1], &model]).arg("--motion").arg(motions),
+        )
+        .succeeds();
+    }
+    assert_valid(&outputs);
 }

@@ -1,5 +1,6 @@
 //! An animation of a skeleton.
 
+pub(crate) mod frames;
 mod keys;
 pub(crate) mod resample;
 

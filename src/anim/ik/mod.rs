@@ -15,6 +15,7 @@ pub use fabrik::Fabrik;
 use glam::Quat;
 pub use look_at::LookAt;
 pub use two_bone::TwoBone;
+pub(crate) use two_bone::two_bone_turns;
 
 use super::{Pose, Skeleton};
 

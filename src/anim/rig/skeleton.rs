@@ -74,6 +74,20 @@ impl Skeleton {
         std::iter::successors((joint < self.joints.len()).then_some(joint), |&joint| self.joints[joint].parent)
     }
 
+    /// Whether `joint` is `ancestor`, or below it.
+    pub fn is_within(&self, joint: usize, ancestor: usize) -> bool {
+        self.ancestry(joint).take_while(|&above| above >= ancestor).any(|above| above == ancestor)
+    }
+
+    /// The lowest joint that both are within.
+    pub fn common_ancestor(&self, mut a: usize, mut b: usize) -> Option<usize> {
+        while a != b {
+            let later = if a > b { &mut a } else { &mut b };
+            *later = self.joints.get(*later)?.parent?;
+        }
+        Some(a)
+    }
+
     /// For each joint, the joints that hang from it.
     pub(crate) fn children(&self) -> Vec<Vec<usize>> {
         let mut children = vec![Vec::new(); self.joints.len()];

@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3};
 
-use crate::anim::{Channel, Clip, Pose, Skeleton};
+use crate::anim::{Channel, Clip, Humanoid, Pose, Role, Side, Skeleton};
 use crate::curve::CurveError;
 use crate::math::{self, Bounds, Transform};
 
@@ -30,23 +30,24 @@ pub struct Gait {
     pub(super) contacts: [Contact; 2],
 }
 
-/// The two ankles of a figure, the one towards +X first: by their names if those hold "foot" or "ankle", and otherwise
-/// the lowest joint on each side. `None` if there is no such pair.
+/// The two ankles of a figure, the left one first: those of its [`Humanoid`], and for a creature in which none are
+/// found, the lowest joint on each side. `None` if there is no such pair.
 pub fn find_feet(skeleton: &Skeleton) -> Option<[usize; 2]> {
+    Humanoid::find(skeleton).joints(Side::BOTH.map(Role::Foot)).or_else(|| lowest_joints(skeleton))
+}
+
+fn lowest_joints(skeleton: &Skeleton) -> Option<[usize; 2]> {
     let positions: Vec<Vec3> =
         skeleton.model_transforms(&skeleton.rest_pose()).iter().map(|joint| joint.translation).collect();
     let bounds: Bounds = positions.iter().copied().collect();
-    let is_named =
-        |joint: usize| ["foot", "ankle"].iter().any(|word| skeleton.joints()[joint].name.to_lowercase().contains(word));
     let is_low = |joint: usize| {
         positions[joint].y < bounds.min.y + 0.25 * bounds.size().y && skeleton.ancestry(joint).nth(3).is_some()
     };
     let pick = |side: f32| {
         let is_aside = |joint: usize| side * (positions[joint].x - bounds.center().x) > 0.01 * bounds.radius();
-        let candidates = || (0..positions.len()).filter(|&joint| is_low(joint) && is_aside(joint));
-        candidates()
-            .find(|&joint| is_named(joint))
-            .or(candidates().min_by(|&a, &b| positions[a].y.total_cmp(&positions[b].y)))
+        (0..positions.len())
+            .filter(|&joint| is_low(joint) && is_aside(joint))
+            .min_by(|&a, &b| positions[a].y.total_cmp(&positions[b].y))
     };
     Some([pick(1.0)?, pick(-1.0)?])
 }

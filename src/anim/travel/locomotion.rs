@@ -4,7 +4,7 @@ use glam::{Vec3, Vec3Swizzles};
 
 use super::gait::Contact;
 use crate::anim::ik::{TwoBone, turn_joint};
-use crate::anim::{Clip, Gait, Pose, Skeleton, TimeRange};
+use crate::anim::{Clip, Gait, Humanoid, Pose, Role, Side, Skeleton, TimeRange};
 use crate::curve::smoothstep;
 use crate::math::{self, Transform};
 
@@ -71,6 +71,8 @@ pub struct Locomotion {
     pub run: Option<Gait>,
     /// The ankles that the gaits were measured by. Without them, feet are not held in place.
     pub feet: Option<[usize; 2]>,
+    /// Tells the knees and hips of those feet. Where it does not, they are the two joints above each ankle.
+    pub humanoid: Humanoid,
     /// If false, the clips play by the clock at their own pace, and the feet slide.
     pub match_stride: bool,
 }
@@ -85,7 +87,15 @@ struct Mix {
 impl Locomotion {
     /// A figure that can only stand, until it is given clips.
     pub fn new(skeleton: Skeleton) -> Self {
-        Self { skeleton, idle: None, walk: None, run: None, feet: None, match_stride: true }
+        Self {
+            skeleton,
+            idle: None,
+            walk: None,
+            run: None,
+            feet: None,
+            humanoid: Humanoid::default(),
+            match_stride: true,
+        }
     }
 
     fn mix(&self, speed: f32) -> Mix {
@@ -176,7 +186,12 @@ impl Locomotion {
     fn legs(&self, footing: &Footing, joints: &[Transform]) -> impl Iterator<Item = TwoBone> {
         let is_bent = footing.crouch > 0.0 || footing.slips != [Vec3::ZERO; 2];
         self.feet.into_iter().flatten().zip(footing.slips).filter(move |_| is_bent).filter_map(|(end, slip)| {
-            let mut above = self.skeleton.ancestry(end).skip(1);
+            let known = Side::BOTH
+                .into_iter()
+                .filter_map(|side| self.humanoid.joints(Role::leg(side)))
+                .find(|leg| leg[2] == end);
+            let mut above =
+                known.into_iter().flat_map(|[hip, knee, _]| [knee, hip]).chain(self.skeleton.ancestry(end).skip(1));
             Some(TwoBone {
                 middle: above.next()?,
                 root: above.next()?,
@@ -213,7 +228,14 @@ impl Locomotion {
         roots.for_each(|(root, _)| root.translation.y -= footing.crouch);
         for leg in self.legs(footing, &joints) {
             leg.solve(skeleton, &mut pose);
-            let turned = skeleton.model_transforms(&pose)[leg.end].rotation;
+            let solved = skeleton.model_transforms(&pose);
+            if let Some(parent) = skeleton.joints()[leg.end].parent.filter(|_| !skeleton.is_within(leg.end, leg.middle))
+            {
+                // A foot that hangs from the root does not follow its leg.
+                pose.joints[leg.end].translation =
+                    Transform::from_translation(leg.target).relative_to(solved[parent]).translation;
+            }
+            let turned = solved[leg.end].rotation;
             turn_joint(skeleton, &mut pose, leg.end, joints[leg.end].rotation * turned.conjugate());
         }
         pose

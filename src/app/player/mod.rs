@@ -15,6 +15,7 @@ use crate::formats::{self, CameraNode, Glb};
 use crate::math;
 use crate::model::Model;
 use crate::render::{Camera, Frame};
+use crate::stage::motion::{self, add_motion};
 use crate::stage::{Context, Options, Request, Sample, Scene, Setting, Target, Unsaved, WrongCall, bake};
 
 /// Real seconds in which the view glides to a new place.
@@ -69,6 +70,10 @@ impl Player {
                 && !formats::looks_like_model(file)
         };
         let mut options = self.options.clone();
+        if self.scene.takes_motion() && motion::is_motion(file) {
+            add_motion(&mut options, file.to_owned());
+            return Some(options);
+        }
         let slot = match Target::file(file) {
             Target::CameraPath(_) => &mut options.camera,
             Target::Track(_) if heeds(Setting::Track) => &mut options.track,
@@ -226,7 +231,9 @@ impl Player {
     /// Carries on from the player that this one replaces, with its time, camera, settings and camera path.
     pub fn inherit(&mut self, old: &mut Player) {
         self.timer = old.timer.clone();
-        if self.options.scale == old.options.scale {
+        // The subject is then somewhere else.
+        let shape = |options: &Options| (options.scale, options.motion.clone(), options.tidy, options.up);
+        if shape(&self.options) == shape(&old.options) {
             self.rig = old.rig;
         }
         self.scene.inherit(&mut *old.scene);

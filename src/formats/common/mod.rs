@@ -15,6 +15,7 @@ pub mod source;
 pub mod table;
 pub mod text;
 pub mod textures;
+pub mod toml;
 mod triangulate;
 pub mod xml;
 

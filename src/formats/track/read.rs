@@ -3,30 +3,22 @@
 use std::ops::Range;
 
 use glam::{Quat, Vec3};
-use toml_edit::{Document, Item, TableLike, Value};
+use toml_edit::{Item, TableLike, Value};
 
 use super::{Handedness, TrackFile, VERSION};
 use crate::anim::{Key, PositionMethod, Property, Rotation, RotationMethod, Track, TrackError, TrackSettings};
 use crate::curve::{Ends, Tangent};
-use crate::formats::common::{Fault, limits, text};
+use crate::formats::common::toml::{Toml, finite};
+use crate::formats::common::{Fault, limits};
 
 const FILE_FIELDS: &[&str] =
     &["version", "handedness", "model", "position", "rotation", "closed", "shortest-arc", "key"];
 const KEY_FIELDS: &[&str] = &["time", "translation", "rotation", "scale", "tangent"];
 
 pub(super) fn parse(text: &str) -> Result<TrackFile, Fault> {
-    // Parsed TOML can take hundreds of times the room of its text, so its values are counted first.
-    let marks = text.bytes().filter(|byte| b",=[{".contains(byte)).count();
-    limits::check(marks, 30 * limits::KEYS, "TOML values")?;
-    let reader = Reader { text };
-    let document = Document::parse(text)
-        .map_err(|error| reader.locate(error.span(), format!("not valid TOML: {}", error.message().trim())))?;
+    let reader = Toml(text);
+    let document = reader.parse("tracks", VERSION as u32)?;
     let root = document.as_table();
-    if let Some(version) = root.get("version").filter(|version| reader.number(version) != Ok(VERSION as f32)) {
-        let cause =
-            format!("this Quaternia reads tracks of version {VERSION}; a later version needs a later Quaternia");
-        return Err(reader.locate(version.span(), cause));
-    }
     reader.check_fields(root, FILE_FIELDS)?;
 
     let flag = |name| root.get(name).map(|item| reader.expect(item, item.as_bool(), "true or false")).transpose();
@@ -59,7 +51,7 @@ pub(super) fn parse(text: &str) -> Result<TrackFile, Fault> {
 
 /// The key that a table holds, if it is valid.
 pub(super) fn key_of(table: &dyn TableLike) -> Option<Key> {
-    Reader { text: "" }.key(table, None).ok()
+    Toml("").key(table, None).ok()
 }
 
 struct KeyTable<'a> {
@@ -67,46 +59,7 @@ struct KeyTable<'a> {
     span: Option<Range<usize>>,
 }
 
-struct Reader<'a> {
-    text: &'a str,
-}
-
-impl Reader<'_> {
-    fn locate(&self, span: Option<Range<usize>>, fault: impl Into<Fault>) -> Fault {
-        match span {
-            Some(span) => fault.into().on_line(text::line_of(self.text, span.start)),
-            None => fault.into(),
-        }
-    }
-
-    fn expect<T>(&self, item: &Item, value: Option<T>, wanted: &str) -> Result<T, Fault> {
-        value.ok_or_else(|| {
-            let found = item.span().and_then(|span| self.text.get(span)).unwrap_or(item.type_name());
-            self.locate(item.span(), format!("expected {wanted}, but found {}", text::excerpt(found)))
-        })
-    }
-
-    fn check_fields(&self, table: &dyn TableLike, valid: &[&str]) -> Result<(), Fault> {
-        match table.iter().find(|(name, _)| !valid.contains(name)) {
-            Some((name, _)) => {
-                Err(self.locate(table.key(name).and_then(|key| key.span()), text::unknown("field", name, valid)))
-            }
-            None => Ok(()),
-        }
-    }
-
-    fn choice<T: Copy>(
-        &self,
-        table: &dyn TableLike,
-        field: &str,
-        choices: &[T],
-        name: fn(T) -> &'static str,
-    ) -> Result<Option<T>, Fault> {
-        let Some(item) = table.get(field) else { return Ok(None) };
-        let word = self.expect(item, item.as_str(), "a name in quotes")?;
-        text::choose(field, word, choices, name).map(Some).map_err(|fault| self.locate(item.span(), fault))
-    }
-
+impl Toml<'_> {
     fn key_tables<'t>(&self, item: Option<&'t Item>) -> Result<Vec<KeyTable<'t>>, Fault> {
         let item = item.ok_or("the track has no keys; add a [[key]] table with a time")?;
         let tables = match item {
@@ -163,15 +116,6 @@ impl Reader<'_> {
     fn vector(&self, item: &Item) -> Result<Vec3, Fault> {
         self.expect(item, numbers(item).map(Vec3::from_array), "three finite numbers, [x, y, z]")
     }
-
-    fn number(&self, item: &Item) -> Result<f32, Fault> {
-        self.expect(item, item.as_value().and_then(finite), "a finite number")
-    }
-}
-
-fn finite(value: &Value) -> Option<f32> {
-    let number = value.as_float().or(value.as_integer().map(|integer| integer as f64))? as f32;
-    number.is_finite().then_some(number)
 }
 
 fn numbers<const N: usize>(item: &Item) -> Option<[f32; N]> {

@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use glam::{Quat, Vec3};
 
 use crate::anim::ik::{Ccd, Chain, Fabrik, LookAt, Solution, TwoBone};
-use crate::anim::{Footing, Pose, Skeleton};
+use crate::anim::{Footing, Pose, Role, Side};
 use crate::curve::smoothstep;
 use crate::math::{self, Spring, Transform};
 use crate::stage::figure::Figure;
@@ -135,29 +135,19 @@ impl State {
     }
 }
 
-/// A joint with one of the words in its name, on the side towards -X if there are several.
-fn find(skeleton: &Skeleton, words: &[&str]) -> Option<usize> {
-    let positions = skeleton.model_transforms(&skeleton.rest_pose());
-    let named = || {
-        (0..positions.len())
-            .filter(|&joint| words.iter().any(|word| skeleton.joints()[joint].name.to_lowercase().contains(word)))
-    };
-    named().find(|&joint| positions[joint].translation.x < -0.02).or(named().next())
-}
-
 impl Reacher {
-    /// The hand is found by its name, or else is the joint with the most above it.
+    /// It reaches with its right hand, or with the joint that has the most above it if it has none.
     pub fn new(figure: Figure) -> Self {
-        let skeleton = &figure.model.skeleton;
+        let (skeleton, humanoid) = (&figure.model.skeleton, &figure.locomotion.humanoid);
         let deepest = || (0..skeleton.joints().len()).max_by_key(|&joint| skeleton.ancestry(joint).take(64).count());
-        let chain = Chain::arm(skeleton, find(skeleton, &["hand", "wrist", "palm"]).or_else(deepest).unwrap_or(0));
+        let chain = Chain::arm(skeleton, humanoid.joint(Role::Hand(Side::Right)).or_else(deepest).unwrap_or(0));
         Self {
             chain,
             solver: Solver::Ccd,
             ccd: Ccd::default(),
             pole_degrees: 35.0,
             looks: true,
-            head: find(skeleton, &["head"]),
+            head: humanoid.joint(Role::Head),
             figure,
         }
     }

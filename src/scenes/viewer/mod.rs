@@ -1,6 +1,7 @@
 //! `character`, and any model file: its clips, its skeleton and its skin.
 
 mod mixer;
+mod motion;
 mod panel;
 
 use std::any::Any;
@@ -10,13 +11,14 @@ use std::sync::Arc;
 use anyhow::Result;
 use glam::{Affine3A, Vec3};
 use mixer::Mixer;
+use motion::MotionPanel;
 
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{Bounds, Transform};
 use crate::model::{Lens, Model, PosedModel, Skinning, Topology};
 use crate::render::{Camera, Frame, Look, Pen, Style};
 use crate::stage::bones::{self, Bones, Display};
-use crate::stage::{Clock, Context, Opening, Sample, Scene, Setting, assets, floor};
+use crate::stage::{Clock, Context, Opening, Sample, Scene, Setting, Unsaved, assets, floor};
 use crate::ui::widgets::YELLOW;
 
 pub const SETTINGS: &[Setting] =
@@ -40,6 +42,7 @@ struct Viewer {
     /// The box that the clip sweeps.
     bounds: Bounds,
     key_times: Vec<f32>,
+    motion: MotionPanel,
     /// The model's own camera that the view is from.
     camera: Option<usize>,
     /// The name of the clip that it opened on.
@@ -64,6 +67,7 @@ fn open(model: Arc<Model>, file: Option<PathBuf>, opening: &Opening) -> Result<B
         selected: None,
         bounds: Bounds::EMPTY,
         key_times: Vec::new(),
+        motion: MotionPanel::new(&model, opening)?,
         camera: opening.own_camera(&model)?,
         first_clip: clip.map(|clip| model.clips[clip].name.clone()),
         model,
@@ -184,12 +188,13 @@ impl Scene for Viewer {
                 frame.dot(mesh.positions[index], Pen::new(color.truncate(), 5.0));
             }
         }
+        let source_bounds = self.motion.draw(frame, &posed, self.mixer.clip, self.range().wrap(time) as f32);
         if let Some(joint) = self.selected {
             let transform = Transform::from_affine(posed.matrices()[joint]);
             frame.axes(transform, 0.08 * size, Pen::new(Vec3::ONE, 3.0).on_top());
             frame.label(transform.translation, &self.model.skeleton.joints()[joint].name, YELLOW);
         }
-        floor::draw(frame, self.bounds.union(posed.bounds()), self.floor_height());
+        floor::draw(frame, self.bounds.union(posed.bounds()).union(source_bounds), self.floor_height());
     }
 
     fn sample(&mut self, time: f64) -> Vec<Sample> {
@@ -233,8 +238,17 @@ impl Scene for Viewer {
         if self.first_clip != old.first_clip {
             self.mixer.clip = asked_for;
         }
+        self.motion.inherit(&old.motion);
         self.camera = old.camera.filter(|&camera| camera < self.model.cameras.len());
         self.measure_clip();
+    }
+
+    fn takes_motion(&self) -> bool {
+        !self.model.parts.is_empty() && (!self.model.skins.is_empty() || self.motion.is_humanoid(&self.model))
+    }
+
+    fn unsaved(&self) -> Option<Unsaved> {
+        self.motion.unsaved()
     }
 
     fn bake(&self) -> Option<Result<Model>> {

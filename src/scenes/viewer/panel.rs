@@ -19,6 +19,21 @@ impl Viewer {
             widgets::heading(ui, "Clip");
             self.clip_list(ui, &model, context);
         }
+        if let Some(file) = self
+            .file
+            .clone()
+            .filter(|_| model.parts.is_empty() && self.mixer.clip.is_some() && self.motion.is_humanoid(&model))
+            && ui.button("Try it on the built-in character").clicked()
+        {
+            let options = Options {
+                motion: vec![file],
+                msaa: context.options.msaa,
+                quality: context.options.quality,
+                ..Options::default()
+            };
+            context.requests.push(Request::Open(Target::Scene("character"), Box::new(options)));
+        }
+        self.motion.show(ui, &model, self.mixer.clip, context);
         widgets::heading(ui, "Show");
         self.display.choose(ui);
         if !model.cameras.is_empty() {
