@@ -4,13 +4,14 @@
 pub(crate) mod clip;
 pub mod crowd;
 pub mod ik;
+pub mod play;
 pub mod retarget;
 mod rig;
 mod time;
 pub(crate) mod track;
 mod travel;
 
-pub use clip::{Channel, Clip, Interpolation, KeyValue, Keys};
+pub use clip::{Channel, Clip, Interpolation, KeyValue, Keys, PackError, PackedClip};
 pub use rig::{Finger, Humanoid, Joint, NotHumanoid, Pose, Role, Side, Skeleton, SkeletonError};
 pub use time::TimeRange;
 pub use track::{

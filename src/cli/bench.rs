@@ -8,8 +8,9 @@ use glam::UVec2;
 use serde::Serialize;
 
 use super::arguments;
+use super::clip_workload::{self, ClipReport};
 use super::pose_workload::{self, PoseReport};
-use crate::app::Photographer;
+use crate::app::{Photographer, Player};
 use crate::render::Gpu;
 use crate::stage::{Options, Target};
 
@@ -48,6 +49,9 @@ struct Report {
     /// Only for `crowd`.
     #[serde(skip_serializing_if = "Option::is_none")]
     poses: Option<PoseReport>,
+    /// Only for a model with a clip.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clip: Option<ClipReport>,
 }
 
 #[derive(Serialize)]
@@ -62,6 +66,13 @@ impl Spread {
         let rank = |fraction: f64| values[((values.len() as f64 * fraction).ceil() as usize).max(1) - 1];
         Self { median: rank(0.5), p99: rank(0.99) }
     }
+}
+
+/// A clip that cannot be packed is a warning: the frames were timed all the same.
+fn measure_clip(player: &Player) -> Result<Option<ClipReport>> {
+    let Some(clip) = player.scene.clip() else { return Ok(None) };
+    let model = player.to_model()?;
+    Ok(clip_workload::measure(&model, &model.clips[clip]).map_err(|error| super::warn(&[error.to_string()])).ok())
 }
 
 pub fn run(Arguments { target, frames, size, json, options }: Arguments) -> Result<()> {
@@ -90,6 +101,7 @@ pub fn run(Arguments { target, frames, size, json, options }: Arguments) -> Resu
     let is_crowd = matches!(player.target, Target::Scene("crowd"));
     let poses = is_crowd.then(pose_workload::measure).transpose()?;
     let report = Report {
+        clip: measure_clip(&player)?,
         poses,
         target: player.target.name(),
         adapter: gpu.name(),
@@ -113,12 +125,29 @@ pub fn run(Arguments { target, frames, size, json, options }: Arguments) -> Resu
             writeln!(out, "{name:<8}{:>12.3}{:>12.3}", spread.median, spread.p99)?;
         }
         writeln!(out, "{draw_calls} draw calls, {triangles} triangles")?;
+        if let Some(clip) = &report.clip {
+            writeln!(
+                out,
+                "\n{}: {} bytes packed to {} in {:.0} ms, within {:.3} mm",
+                clip.name, clip.raw_bytes, clip.packed_bytes, clip.pack_ms, clip.max_error_mm
+            )?;
+            writeln!(
+                out,
+                "decoding takes {:.2} ns a joint, {:.1}x the scalar baseline",
+                clip.decode_ns,
+                clip.scalar_ns / clip.decode_ns
+            )?;
+        }
         let Some(poses) = &report.poses else { return Ok(()) };
         writeln!(out, "\n{:<16}{:>10}{:>18}{:>18}", "ns per joint", "scalar", "SIMD", "batched")?;
         for (name, timings) in [("forward play", &poses.forward), ("random seeks", &poses.seeks)] {
             let [simd, batched] =
                 [timings.simd_ns, timings.batched_ns].map(|ns| format!("{ns:.2} ({:.1}x)", timings.scalar_ns / ns));
             writeln!(out, "{name:<16}{:>10.2}{simd:>18}{batched:>18}", timings.scalar_ns)?;
+        }
+        for (name, ns) in [("animator", poses.forward.animator_ns), ("animator, full", poses.forward.animator_full_ns)]
+        {
+            writeln!(out, "{name:<16}{:>28}", format!("{ns:.2} ({:.1}x)", poses.forward.scalar_ns / ns))?;
         }
         writeln!(out, "largest rotation error: {:.4} degrees", poses.max_error_degrees)
     })

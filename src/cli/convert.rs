@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::arguments;
+use crate::app::export::encode_reduced;
 use crate::formats;
 use crate::stage::{Opening, Options};
 
@@ -24,22 +25,34 @@ pub struct Arguments {
     /// The file to write: GLB, or BVH for the motion alone
     #[arg(short, long, value_name = "OUT.glb|OUT.bvh")]
     output: PathBuf,
+    /// Take out keys, as long as no joint strays further than this
+    #[arg(long, value_name = "METRES", value_parser = tolerance, allow_negative_numbers = true)]
+    reduce: Option<f32>,
     #[command(flatten)]
     options: Options,
 }
 
-pub fn run(Arguments { input, output, options }: Arguments) -> Result<()> {
+pub fn run(Arguments { input, output, reduce, options }: Arguments) -> Result<()> {
     if arguments::has_extension(&output, &["bvh"]) {
         let mut opening = Opening::new(options, Default::default());
         let model = super::named_model(&mut opening, &input)?;
         arguments::check_output(&output, "bvh", &opening.progress.files())?;
+        opening.warnings.extend(reduce.map(|_| "--reduce has no effect on BVH, which has every frame".into()));
         let bvh = formats::encode_bvh(&model, opening.playing_clip(&model)?);
         super::warn(&[opening.warnings, bvh.losses].concat());
         return Ok(formats::write_atomically(&output, bvh.text.as_bytes())?);
     }
     let player = super::open_player(&input, options)?;
     arguments::check_output(&output, "glb", &player.files)?;
-    let glb = player.to_glb()?;
+    let (glb, report) = encode_reduced(player.to_model()?, reduce)?;
     super::warn(&glb.losses);
-    Ok(formats::write_atomically(&output, &glb.bytes)?)
+    formats::write_atomically(&output, &glb.bytes)?;
+    super::print(|out| report.iter().try_for_each(|report| writeln!(out, "{report}")))
+}
+
+fn tolerance(word: &str) -> Result<f32, &'static str> {
+    word.parse()
+        .ok()
+        .filter(|metres| (1e-9..=1e6).contains(metres))
+        .ok_or("a tolerance is a distance above zero, such as 0.002")
 }

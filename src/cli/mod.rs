@@ -2,6 +2,7 @@
 
 mod arguments;
 mod bench;
+mod clip_workload;
 mod compare;
 mod convert;
 mod info;

@@ -12,6 +12,8 @@ use glam::{Affine3A, Mat3, Quat, Vec3};
 use serde::Serialize;
 
 use crate::anim::crowd::{BakedClips, PaletteEntry, Playback, Sampler};
+use crate::anim::ik::Limb;
+use crate::anim::play::{AnimatedPose, Animator, Character, Condition, Graph, GraphSpec, Layer, Node, Transition};
 use crate::anim::{Channel, Clip, Interpolation, Joint, Keys, Skeleton};
 use crate::math::{self, Transform};
 
@@ -19,6 +21,8 @@ const JOINTS: usize = 64;
 const INSTANCES: usize = 1000;
 const DURATION: f32 = 2.0;
 const KEYS: usize = 61;
+/// The first three joints of two limbs.
+const LEGS: [[usize; 3]; 2] = [[8, 9, 10], [16, 17, 18]];
 const ROUNDS: usize = 41;
 
 /// Nanoseconds for each joint: the medians of rounds in which the samplers take turns.
@@ -27,6 +31,10 @@ pub struct Timings {
     pub scalar_ns: f64,
     pub simd_ns: f64,
     pub batched_ns: f64,
+    /// An [`Animator`] with one clip, one character at a time.
+    pub animator_ns: f64,
+    /// With three clips blended, a masked additive layer, an inertial transition under way, and IK on two legs.
+    pub animator_full_ns: f64,
 }
 
 #[derive(Serialize)]
@@ -34,12 +42,12 @@ pub struct PoseReport {
     /// Each instance plays on by 1/60 s a round.
     #[serde(flatten)]
     pub forward: Timings,
-    /// Each instance jumps to a random time every round.
+    /// Each instance jumps to a random time every round. An animator cannot, and plays on.
     pub seeks: Timings,
     pub max_error_degrees: f32,
 }
 
-struct Workload {
+pub struct Workload {
     skeleton: Skeleton,
     /// For each joint, as the scalar baseline keeps them.
     times: Vec<Vec<f32>>,
@@ -47,10 +55,12 @@ struct Workload {
     root_positions: Vec<Vec3>,
     inverse_binds: Vec<Affine3A>,
     baked: BakedClips,
+    /// The plain one, and the full one.
+    graphs: [Graph; 2],
 }
 
 impl Workload {
-    fn new() -> Result<Self> {
+    pub fn new() -> Result<Self> {
         let mut rng = Rng::with_seed(64);
         let mut vector = move || Vec3::new(rng.f32(), rng.f32(), rng.f32()) - 0.5;
         // A spine of eight joints, and seven limbs of eight that branch from it.
@@ -58,7 +68,7 @@ impl Workload {
             |joint: usize| if joint.is_multiple_of(8) { (joint > 0).then_some(joint / 8) } else { Some(joint - 1) };
         let skeleton = Skeleton::new(
             (0..JOINTS)
-                .map(|joint| Joint::new("", parent(joint), Transform::from_translation(vector() * 0.4)))
+                .map(|joint| Joint::new(joint.to_string(), parent(joint), Transform::from_translation(vector() * 0.4)))
                 .collect(),
         )?;
         let key_times: Vec<f32> = (0..KEYS).map(|key| DURATION * key as f32 / (KEYS - 1) as f32).collect();
@@ -83,13 +93,11 @@ impl Workload {
         }
         let inverse_binds: Vec<Affine3A> =
             skeleton.model_matrices(&skeleton.rest_pose()).iter().map(Affine3A::inverse).collect();
-        let baked = BakedClips::new(
-            &skeleton,
-            &[Clip::new("swing", channels)],
-            &(0..JOINTS).collect::<Vec<_>>(),
-            &inverse_binds,
-        )?;
-        Ok(Self { skeleton, times: vec![key_times; JOINTS], rotations, root_positions, inverse_binds, baked })
+        let clip = Clip::new("swing", channels);
+        let baked =
+            BakedClips::new(&skeleton, std::slice::from_ref(&clip), &(0..JOINTS).collect::<Vec<_>>(), &inverse_binds)?;
+        let graphs = graphs(&skeleton, &clip, &inverse_binds)?;
+        Ok(Self { graphs, skeleton, times: vec![key_times; JOINTS], rotations, root_positions, inverse_binds, baked })
     }
 
     /// The baseline: a binary search for each track, `Quat::slerp` and `Affine3A`, with no allocation.
@@ -110,6 +118,16 @@ impl Workload {
         }
     }
 
+    /// The baseline's nanoseconds for each joint, at these fractions of its clip.
+    pub fn time_scalar(&self, fractions: &[f32]) -> f64 {
+        let (mut models, mut palette, start) =
+            ([Affine3A::IDENTITY; JOINTS], [Affine3A::IDENTITY; JOINTS], Instant::now());
+        fractions
+            .iter()
+            .for_each(|fraction| self.sample_scalar(fraction * DURATION, &mut models, black_box(&mut palette)));
+        start.elapsed().as_secs_f64() * 1e9 / (fractions.len() * JOINTS) as f64
+    }
+
     /// Also returns the largest angle between a SIMD palette's rotation and the baseline's.
     fn measure(&self, rounds: usize, mut advance: impl FnMut(f32) -> f32) -> (Timings, f32) {
         let mut rng = Rng::with_seed(1000);
@@ -117,7 +135,15 @@ impl Workload {
         let (mut models, mut exact) = ([Affine3A::IDENTITY; JOINTS], vec![Affine3A::IDENTITY; INSTANCES * JOINTS]);
         let (mut sampler, mut palettes) =
             (Sampler::new(), [(); 2].map(|()| vec![PaletteEntry::default(); INSTANCES * JOINTS]));
-        let (mut laps, mut worst): ([Vec<f64>; 3], f32) = Default::default();
+        let (mut laps, mut worst): ([Vec<f64>; 5], f32) = Default::default();
+        let mut poses = self.graphs.each_ref().map(AnimatedPose::new);
+        let mut animators = self.graphs.each_ref().map(|graph| vec![Animator::new(graph); INSTANCES]);
+        let (mut animated, switch) =
+            (vec![PaletteEntry::default(); INSTANCES * JOINTS], self.graphs[1].parameter("switch").ok());
+        for (animators, pose) in animators.iter_mut().zip(&mut poses) {
+            animators.iter_mut().zip(&times).for_each(|(animator, &time)| animator.update(time, pose));
+        }
+        switch.into_iter().for_each(|switch| animators[1].iter_mut().for_each(|animator| animator.set(switch, 1.0)));
         for round in 0..rounds {
             times.iter_mut().for_each(|time| *time = advance(*time));
             let playbacks: Vec<Playback> = times.iter().map(|&time| Playback::new(0, time)).collect();
@@ -139,6 +165,19 @@ impl Workload {
                     .for_each(|(&playback, palette)| sampler.sample(&self.baked, playback, palette))
             });
             lap(2, &mut || sampler.sample_many(&self.baked, &playbacks, black_box(&mut palettes[1])));
+            for (which, (animators, pose)) in animators.iter_mut().zip(&mut poses).enumerate() {
+                lap(3 + which, &mut || {
+                    for (animator, palette) in animators.iter_mut().zip(black_box(&mut animated).chunks_mut(JOINTS)) {
+                        animator.update(1.0 / 60.0, pose);
+                        for leg in LEGS.into_iter().filter(|_| which == 1) {
+                            let target = pose.model_transform(leg[2]).translation + Vec3::Y * 0.05;
+                            Limb { softness: 0.02, ..Limb::new(leg) }.solve(pose, target);
+                        }
+                        pose.write_matrices(palette);
+                    }
+                });
+            }
+
             for (entry, exact) in
                 palettes.iter().filter(|_| round % 10 == 0).flat_map(|palette| palette.iter().zip(&exact))
             {
@@ -149,12 +188,29 @@ impl Workload {
                 ));
             }
         }
-        let [scalar_ns, simd_ns, batched_ns] = laps.map(|mut laps| {
+        let [scalar_ns, simd_ns, batched_ns, animator_ns, animator_full_ns] = laps.map(|mut laps| {
             laps.sort_by(f64::total_cmp);
             laps[laps.len() / 2]
         });
-        (Timings { scalar_ns, simd_ns, batched_ns }, worst.to_degrees())
+        (Timings { scalar_ns, simd_ns, batched_ns, animator_ns, animator_full_ns }, worst.to_degrees())
     }
+}
+
+/// The full graph has four copies of the clip, each with its own memory, and a transition that outlasts the run.
+fn graphs(skeleton: &Skeleton, clip: &Clip, inverse_binds: &[Affine3A]) -> Result<[Graph; 2]> {
+    let clips = ["a", "b", "c", "d"].map(|name| Clip { name: name.into(), ..clip.clone() });
+    let character = Character { inverse_binds: inverse_binds.to_vec(), ..Character::new(skeleton, &clips) };
+    let space = Node::blend_2d(["x", "y"], [(glam::Vec2::ZERO, "a"), (glam::Vec2::X, "b"), (glam::Vec2::Y, "c")])
+        .named("space");
+    let machine = Node::machine(
+        ["d".into(), space],
+        [Transition::inertial("space", 100.0).when(Condition::Above("switch".into(), 0.5))],
+    );
+    let full = GraphSpec::new(machine.with_layer(Layer::additive("d", "x").from_joint("4")))
+        .parameter("x", 0.4)
+        .parameter("y", 0.3)
+        .parameter("switch", 0.0);
+    Ok([Graph::new(&GraphSpec::new("a"), &character)?, Graph::new(&full, &character)?])
 }
 
 pub fn measure() -> Result<PoseReport> {

@@ -36,8 +36,9 @@ pub enum Action {
     FirstPoint,
     /// The next car or clip.
     Next,
-    /// Skin and bones, or picking.
+    /// Skin and bones, picking, or a jump.
     CycleMode,
+    Wave,
 }
 
 /// Where a binding applies.
@@ -49,6 +50,7 @@ pub enum Scope {
     City,
     Models,
     Picking,
+    Play,
 }
 
 impl Scope {
@@ -60,6 +62,7 @@ impl Scope {
             Self::City => "City",
             Self::Models => "Character, walk and models",
             Self::Picking => "Reach and chain",
+            Self::Play => "Play",
         }
     }
 }
@@ -166,6 +169,9 @@ pub const BINDINGS: &[Binding] = {
         bind(Models, &[(Symbol(Key::Space), CycleMode)], "skin, bones, or both"),
         bind(Models, &[(Symbol(Key::N), Next)], "next clip"),
         bind(Picking, &[(Symbol(Key::Space), CycleMode)], "drag things, or move the camera"),
+        bind(Play, WASD, "steer; with Shift, run"),
+        bind(Play, &[(Symbol(Key::Space), CycleMode)], "jump"),
+        bind(Play, &[(Symbol(Key::G), Wave)], "wave"),
     ]
 };
 

@@ -13,6 +13,7 @@ mod camera_path;
 pub(crate) mod common;
 mod fbx;
 mod gltf;
+mod graph;
 mod models;
 mod obj;
 mod point_list;
@@ -28,6 +29,7 @@ pub use camera_path::{encode_camera_path, parse_camera_path, read_camera_path};
 pub use common::source::EmbeddedFile;
 pub use common::{Error, Progress, ReadStep, write_atomically};
 pub use gltf::{CameraNode, Glb, encode_glb, encode_glb_with_camera};
+pub use graph::{parse_graph, read_graph};
 pub use models::{ReadOptions, parse_model, read_model, read_model_with};
 #[cfg(feature = "app")]
 pub(crate) use models::{has_model_extension, looks_like_model};

@@ -6,7 +6,6 @@ mod axes;
 mod bounds;
 mod dual_quat;
 mod rotation;
-#[cfg(feature = "app")]
 mod spring;
 mod squad;
 mod transform;
@@ -19,8 +18,7 @@ pub use rotation::{
     angle_between, angular_velocity, exp, from_euler_degrees, log, nearest_sign, nlerp, shortest_turn, slerp,
     slerp_unflipped, to_euler_degrees, twist_angle,
 };
-#[cfg(feature = "app")]
-pub(crate) use spring::Spring;
+pub use spring::{RotationSpring, Spring};
 pub use squad::{SquadControls, squad};
 pub use transform::Transform;
 pub(crate) use transform::matrix_rows;

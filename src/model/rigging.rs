@@ -3,6 +3,7 @@
 use glam::{Affine3A, Vec3};
 
 use super::Model;
+use crate::anim::play::Character;
 use crate::anim::retarget::{Rig, nearest_axis};
 use crate::anim::{Finger, Humanoid, Pose, Role, Side};
 use crate::math::{self, Transform};
@@ -34,6 +35,16 @@ impl Model {
             bones[part.node] = false;
         }
         given.completed(&self.skeleton, &|joint| bones[joint])
+    }
+
+    /// The model as an animation graph takes it, with its first skin as the palette.
+    pub fn character(&self) -> Character<'_> {
+        let mut character = Character::new(&self.skeleton, &self.clips);
+        (character.humanoid, character.morph_weights) = (self.humanoid(), self.rest_pose().morph_weights);
+        if let Some(skin) = self.skins.first() {
+            (character.joints, character.inverse_binds) = (skin.joints.clone(), skin.inverse_binds.clone());
+        }
+        character
     }
 
     /// The model as one side of a retargeting.

@@ -53,6 +53,7 @@ pub use marks::{Label, Pen};
 pub use offscreen::Offscreen;
 pub use quality::Quality;
 pub use renderer::{RenderStats, Renderer};
+pub use shaders::SKINNING_WGSL;
 pub use targets::Target;
 #[cfg(feature = "app")]
 pub(crate) use targets::{begin_pass, color_attachment};

@@ -1,9 +1,13 @@
 //! Which files of `shaders/` make each module.
 
 const COMMON: &str = include_str!("../../shaders/common.wgsl");
+/// The skinning of Quaternia's own vertex shader, for a game's. It reads the palette as a storage buffer at group 0,
+/// binding 1, and has the override constant `DUAL_QUATERNIONS`. `examples/own_pipeline.rs` uses it.
+pub const SKINNING_WGSL: &str = include_str!("../../shaders/skinning.wgsl");
+
 pub(super) const MESH: [&str; 6] = [
     COMMON,
-    include_str!("../../shaders/skinning.wgsl"),
+    SKINNING_WGSL,
     include_str!("../../shaders/lighting.wgsl"),
     include_str!("../../shaders/city.wgsl"),
     include_str!("../../shaders/material.wgsl"),

@@ -3,6 +3,7 @@
 mod chain;
 pub mod city;
 mod crowd;
+mod play;
 mod reach;
 mod rotations;
 pub mod track;
@@ -82,6 +83,12 @@ pub const SCENES: &[SceneEntry] = {
             summary: "a thousand figures or more, sampled with SIMD and drawn by instancing",
             open: crowd::open,
             settings: &[Model, Clip, Up, GltfScene, Scale, Count],
+        },
+        SceneEntry {
+            name: "play",
+            summary: "a character to steer, on an animation graph with root motion and foot IK",
+            open: play::open,
+            settings: &[Model, Clip, Skinning, Up, GltfScene, Graph],
         },
     ]
 };

@@ -17,6 +17,7 @@ macro_rules! embed {
 pub const SKULL_TRACK: EmbeddedFile = embed!("skull.toml");
 pub const CITY_ROUTE: EmbeddedFile = embed!("city-route.txt");
 pub const WALK_PATH: EmbeddedFile = embed!("walk-path.txt");
+pub const PLAY_GRAPH: EmbeddedFile = embed!("play.toml");
 pub const FLYTHROUGH: EmbeddedFile = embed!("flythrough.xml");
 
 pub static SKULL: BuiltIn = BuiltIn::new(&[embed!("skull.glb")]);

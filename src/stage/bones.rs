@@ -65,6 +65,17 @@ impl Bones {
             .collect()
     }
 
+    /// As plain lines.
+    pub fn trace(&self, frame: &mut Frame, posed: &PosedModel, pen: Pen) {
+        let joints = posed.model().skeleton.joints().iter().enumerate();
+        for (joint, parent) in joints
+            .filter_map(|(index, joint)| Some((index, joint.parent?)))
+            .filter(|&(joint, parent)| self.0[joint] && self.0[parent])
+        {
+            frame.line(posed.matrices()[joint].translation.into(), posed.matrices()[parent].translation.into(), pen);
+        }
+    }
+
     /// `size` is the model's, in the world.
     pub fn draw(
         &self,

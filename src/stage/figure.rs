@@ -15,7 +15,7 @@ use crate::render::{Frame, Look};
 use crate::ui::widgets;
 
 /// In metres. A long figure, such as an animal, is kept to this length too.
-const HEIGHT: f32 = 1.8;
+pub const HEIGHT: f32 = 1.8;
 
 pub struct Figure {
     pub model: Arc<Model>,
@@ -107,14 +107,16 @@ impl Figure {
 
     /// `root` and the joints, in the world.
     pub fn samples(&self, root: Transform, pose: &Pose) -> Vec<Sample> {
-        let (matrices, joints) = (self.model.skeleton.model_matrices(pose), self.model.skeleton.joints());
-        let world = |joint: usize| Transform::from_affine(root.to_affine() * matrices[joint]);
-        let moving = super::bones::moving_nodes(&self.model, self.clips[1]).into_iter();
-        [Sample::new("root", root)]
-            .into_iter()
-            .chain(moving.map(|joint| Sample::new(&joints[joint].name, world(joint))))
-            .collect()
+        world_samples(&self.model, root, pose, super::bones::moving_nodes(&self.model, self.clips[1]))
     }
+}
+
+pub fn world_samples(model: &Model, root: Transform, pose: &Pose, joints: Vec<usize>) -> Vec<Sample> {
+    let matrices = model.skeleton.model_matrices(pose);
+    let sample = |joint: usize| {
+        Sample::new(&model.skeleton.joints()[joint].name, Transform::from_affine(root.to_affine() * matrices[joint]))
+    };
+    [Sample::new("root", root)].into_iter().chain(joints.into_iter().map(sample)).collect()
 }
 
 /// A humanoid that has no clips of its own gets the built-in character's, after any that were added.
@@ -130,14 +132,14 @@ fn with_borrowed_clips(model: Model, humanoid: Humanoid, opening: &Opening) -> R
         ..RetargetSettings::default()
     };
     let (source, mut data) = (lender.rig(), model.into_data());
-    for clip in lender.clips.iter().filter(|clip| clip.name != "twist") {
+    for clip in lender.clips.iter().filter(|clip| ["idle", "walk", "run", "wave"].contains(&clip.name.as_str())) {
         data.clips.push(retarget(&source, clip, &rig, settings)?.clip);
     }
     Ok(Model::new(data)?)
 }
 
 /// Scales a model to a height, and stands it on the origin.
-fn fit(model: Model, height: f32) -> Result<Model> {
+pub fn fit(model: Model, height: f32) -> Result<Model> {
     let posed = model.posed(&model.pose_at(
         model.clips.iter().position(|clip| clip.name.eq_ignore_ascii_case("idle")).or(model.default_clip()),
         0.0,

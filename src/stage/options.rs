@@ -30,6 +30,9 @@ pub struct Options {
     /// Add the clips of a file, or of every model file in a folder; may be repeated
     #[arg(long, value_name = "FILE|FOLDER")]
     pub motion: Vec<PathBuf>,
+    /// An animation graph for play
+    #[arg(long, value_name = "FILE.toml")]
+    pub graph: Option<PathBuf>,
     /// Corrections to the humanoid map
     #[arg(long, value_name = "FILE.toml")]
     pub rig: Option<PathBuf>,
@@ -133,6 +136,7 @@ pub enum Setting {
     Samples,
     Scale,
     OwnCamera,
+    Graph,
 }
 
 impl Options {
@@ -166,6 +170,7 @@ impl Options {
             (Setting::Count, "--count", self.count.is_some()),
             (Setting::Up, "--up", self.up.is_some()),
             (Setting::GltfScene, "--scene", self.scene.is_some()),
+            (Setting::Graph, "--graph", self.graph.is_some()),
             (Setting::Preset, "--preset", self.preset.is_some()),
             (Setting::Track, "--track", self.track.is_some()),
             (Setting::Samples, "--samples", self.samples.is_some()),

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::{Options, Target};
 use crate::anim::TimeRange;
-use crate::controls::{Action, CameraRig, GameTimer, Pointer};
+use crate::controls::{Action, CameraRig, GameTimer, Pointer, Steer};
 use crate::math::Transform;
 use crate::model::Model;
 use crate::render::{Camera, Frame};
@@ -153,6 +153,11 @@ pub trait Scene: Any + Send {
         false
     }
 
+    /// Takes the movement keys and the mouse for itself, and says whether it did.
+    fn steer(&mut self, _steer: Steer, _timer: &GameTimer) -> bool {
+        false
+    }
+
     /// Handles a key or a button, and says whether it did.
     fn act(&mut self, _action: Action, _context: &mut Context) -> bool {
         false
@@ -189,6 +194,11 @@ pub trait Scene: Any + Send {
 
     /// When its own undo history last changed.
     fn last_edit(&self) -> Option<Instant> {
+        None
+    }
+
+    /// Which clip of [`bake`](Self::bake) it plays, if it shows a model as it is.
+    fn clip(&self) -> Option<usize> {
         None
     }
 

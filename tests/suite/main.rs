@@ -7,6 +7,8 @@ mod rotations;
 mod support;
 
 #[cfg(feature = "formats")]
+mod animator;
+#[cfg(feature = "formats")]
 mod camera_paths;
 #[cfg(feature = "formats")]
 mod flight;
@@ -58,6 +60,8 @@ mod retargeting;
 mod scenes;
 #[cfg(feature = "app")]
 mod shared;
+#[cfg(feature = "app")]
+mod small_clips;
 #[cfg(feature = "app")]
 mod validator;
 #[cfg(all(feature = "app", target_os = "linux"))]

@@ -16,7 +16,7 @@ const validator = require(process.env.QUATERNIA_VALIDATOR), fs = require("fs");
 })();
 "#;
 
-fn assert_valid(files: &[std::path::PathBuf]) {
+pub fn assert_valid(files: &[std::path::PathBuf]) {
     let verdicts = Outcome::of(Command::new("node").args(["-e", SCRIPT]).args(files)).succeeds();
     assert_eq!(verdicts.lines().filter(|&line| line != "valid").collect::<Vec<_>>(), [""; 0]);
     assert_eq!(verdicts.lines().count(), files.len());

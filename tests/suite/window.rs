@@ -225,3 +225,21 @@ fn unsaved_edits_are_kept_once_when_the_system_ends_the_program() {
     assert_eq!(folder.path("recovery").read_dir().unwrap().count(), 1);
     assert_eq!(read_camera_path(folder.path("recovery/camera-path.xml")).unwrap().keys().len(), 1);
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; scripts/test runs it"]
+fn the_keys_steer_the_character_and_its_camera_follows() {
+    let folder = Folder::new();
+    let window = Window::open(&folder, "play", "");
+    // A jump on the spot ends the tour. The camera's keys then tell where the character has been.
+    window.xdotool("key space sleep 3 key k");
+    window.xdotool("keydown shift keydown s sleep 2 keyup s keyup shift sleep 3 key k");
+    window.xdotool("keydown d sleep 2 keyup d sleep 3 key k sleep 1 key k");
+    let keys = window.saved_keys("camera-path.xml");
+    let [back, right, rest] = [0, 1, 2].map(|leg| (keys[leg + 1].position - keys[leg].position).with_y(0.0));
+    let ahead = keys[0].look.with_y(0.0).normalize();
+    assert!(back.length() > 1.5 && back.normalize().dot(ahead) < -0.8, "{keys:?}");
+    assert!(right.length() > 0.7 && right.normalize().dot(ahead.cross(keys[0].up)) > 0.7, "{keys:?}");
+    assert!(rest.length() < 0.1, "{keys:?}");
+    assert!(!window.quit().contains("error"));
+}

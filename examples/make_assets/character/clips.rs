@@ -49,11 +49,12 @@ const RUN: Gait = Gait {
 };
 
 pub fn all(skeleton: &Skeleton) -> Result<Vec<Clip>> {
-    let clip = |name: &str, seconds: f32, keys: usize, act: fn(&mut Poser, f32)| -> Result<Clip> {
+    // A loop ends on its first key, and any other clip on a key of its own.
+    let keyed = |name: &str, seconds: f32, keys: usize, period: usize, act: fn(&mut Poser, f32)| -> Result<Clip> {
         let times: Vec<f32> = (0..=keys).map(|key| seconds * key as f32 / keys as f32).collect();
         let pose = |key: usize| {
             let mut poser = Poser { skeleton, pose: skeleton.rest_pose() };
-            act(&mut poser, (key % keys) as f32 / keys as f32);
+            act(&mut poser, (key % period) as f32 / keys as f32);
             poser.pose
         };
         let poses: Vec<Pose> = (0..=keys).map(pose).collect();
@@ -67,12 +68,17 @@ pub fn all(skeleton: &Skeleton) -> Result<Vec<Clip>> {
         }
         Ok(Clip::new(name, channels))
     };
+    let clip = |name, seconds, keys, act| keyed(name, seconds, keys, keys, act);
+    let once = |name, seconds, act| keyed(name, seconds, 30, 31, act);
     [
         clip("idle", 4.0, 60, idle),
         clip("walk", 1.0, 50, walk),
         clip("run", 0.7, 50, run),
         clip("wave", 3.0, 90, wave),
         clip("twist", 4.0, 80, twist),
+        once("jump", 0.7, jump),
+        once("leap", 0.7, leap),
+        once("land", 0.5, land),
     ]
     .into_iter()
     .collect()
@@ -237,6 +243,67 @@ fn twist(poser: &mut Poser, phase: f32) {
         poser.turn(side, "upper_arm", [-14.0, 58.0, 16.0]);
         poser.turn(side, "forearm", [-88.0, 0.0, 0.0]);
         ["hand", "wrist_twist"].into_iter().for_each(|name| poser.turn(side, name, [0.0, -168.0 * wrung, 0.0]));
+    }
+    poser.stand();
+}
+
+/// In the air from a stand: stretched as it leaves, tucked at the top, and reaching down for the ground.
+fn jump(poser: &mut Poser, phase: f32) {
+    let (tuck, rising) = (smoothstep(0.05, 0.45, phase) * smoothstep(1.0, 0.55, phase), smoothstep(0.6, 0.0, phase));
+    poser.hips([0.0, 0.0, 0.0], [8.0 * tuck, 0.0, 0.0]);
+    poser.spine([14.0 * tuck - 8.0 * rising, 0.0, 0.0]);
+    poser.head([-10.0 * rising - 6.0 * tuck + 10.0 * smoothstep(0.5, 1.0, phase), 0.0, 0.0]);
+    for side in Side::BOTH {
+        poser.arm(
+            side,
+            12.0 + 65.0 * smoothstep(0.0, 0.25, phase) * smoothstep(1.0, 0.35, phase),
+            18.0 + 30.0 * smoothstep(0.2, 0.8, phase),
+            25.0 + 35.0 * tuck,
+        );
+        let ankle = Vec3::new(
+            0.12 * side.sign(),
+            ANKLE_HEIGHT + 0.02 + tuck * (0.3 + 0.05 * side.sign()),
+            0.05 * tuck * side.sign() - 0.05 * rising,
+        );
+        poser.leg(side, ankle, 0.15 + 0.6 * rising + 0.2 * tuck, 0.0, 0.1);
+    }
+}
+
+/// In the air from a run: one long stride.
+fn leap(poser: &mut Poser, phase: f32) {
+    let (split, reach) = (0.5 + 0.5 * smoothstep(0.0, 0.4, phase), smoothstep(0.5, 1.0, phase));
+    poser.hips([0.0, -0.01, 0.02], [8.0 - 4.0 * reach, -12.0 * split, 0.0]);
+    poser.spine([5.0, 26.0 * split, 0.0]);
+    poser.head([-9.0, -13.0 * split, 0.0]);
+    poser.arm(Side::Left, -48.0 * split + 20.0 * reach, 24.0, 55.0);
+    poser.arm(Side::Right, 55.0 * split - 20.0 * reach, 20.0, 80.0);
+    poser.leg(
+        Side::Left,
+        Vec3::new(0.08, 0.42 * split, 0.33 * split).lerp(Vec3::new(0.07, 0.15, 0.27), reach),
+        0.35 - 0.45 * reach,
+        0.0,
+        0.05,
+    );
+    poser.leg(
+        Side::Right,
+        Vec3::new(-0.08, 0.2 + 0.24 * split - 0.06 * reach, -0.5 * split + 0.08 * reach),
+        1.35,
+        0.0,
+        0.05,
+    );
+}
+
+/// The knees take the weight quickly, and give it back slowly.
+fn land(poser: &mut Poser, phase: f32) {
+    let (sunk, trailing) = (
+        smoothstep(-0.12, 0.22, phase) * smoothstep(1.0, 0.25, phase),
+        smoothstep(0.0, 0.35, phase) * smoothstep(1.0, 0.35, phase),
+    );
+    poser.hips([0.0, -0.012 - 0.17 * sunk, -0.07 * sunk], [16.0 * sunk, 0.0, 0.0]);
+    poser.spine([1.0 + 18.0 * trailing, 0.0, 0.0]);
+    poser.head([-14.0 * sunk, 0.0, 0.0]);
+    for side in Side::BOTH {
+        poser.arm(side, -3.0 + 35.0 * trailing, 10.0 + 28.0 * smoothstep(0.8, 0.0, phase), 17.0 + 30.0 * trailing);
     }
     poser.stand();
 }

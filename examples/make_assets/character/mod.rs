@@ -1,4 +1,4 @@
-//! The astronaut: a skeleton, a suit skinned to it, and five clips.
+//! The astronaut: a skeleton, a suit skinned to it, and eight clips.
 
 mod body;
 mod clips;

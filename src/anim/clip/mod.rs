@@ -2,10 +2,14 @@
 
 pub(crate) mod frames;
 mod keys;
+mod packed;
+mod reduce;
 pub(crate) mod resample;
+mod shell;
 
 use glam::{Quat, Vec3};
 pub use keys::{Interpolation, KeyValue, Keys};
+pub use packed::{PackError, PackedClip};
 
 use super::Pose;
 use crate::curve::CurveError;
@@ -88,6 +92,17 @@ impl Channel {
         }
     }
 
+    /// Writes its value into a joint, if it is a part of a transform.
+    #[inline]
+    pub(crate) fn apply(&self, time: f32, joint: &mut Transform) {
+        match self {
+            Self::Translation { keys, .. } => joint.translation = keys.sample(time),
+            Self::Rotation { keys, .. } => joint.rotation = keys.sample(time),
+            Self::Scale { keys, .. } => joint.scale = keys.sample(time),
+            Self::Morph { .. } | Self::Visibility { .. } => {}
+        }
+    }
+
     /// Whether its value ever changes by more than rounding.
     pub(crate) fn varies(&self) -> bool {
         match self {
@@ -162,9 +177,6 @@ impl Clip {
         for channel in &self.channels {
             let joint = channel.joint().and_then(|joint| pose.joints.get_mut(joint));
             match (channel, joint) {
-                (Channel::Translation { keys, .. }, Some(joint)) => joint.translation = keys.sample(time),
-                (Channel::Rotation { keys, .. }, Some(joint)) => joint.rotation = keys.sample(time),
-                (Channel::Scale { keys, .. }, Some(joint)) => joint.scale = keys.sample(time),
                 (Channel::Visibility { joint, keys }, Some(_)) if keys.sample(time) > 0.5 => {
                     _ = pose.hidden.remove(joint)
                 }
@@ -174,6 +186,7 @@ impl Clip {
                         *weight = keys.sample(time);
                     }
                 }
+                (_, Some(joint)) => channel.apply(time, joint),
                 (_, None) => {}
             }
         }

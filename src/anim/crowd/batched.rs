@@ -16,7 +16,7 @@ const ENTRIES_AT_ONCE: usize = 4;
 
 /// A row for each lane and a spare, one block transposed, some palette entries, and the model matrices.
 pub(super) fn scratch_len(baked: &BakedClips) -> usize {
-    (GROUP + 1) * baked.row_len + BLOCK_NUMBERS + 12 * ENTRIES_AT_ONCE + 12 * (baked.parents.len() + 1)
+    (GROUP + 1) * baked.layout.row_len + BLOCK_NUMBERS + 12 * ENTRIES_AT_ONCE + 12 * (baked.layout.parents.len() + 1)
 }
 
 /// Transposes the first `LEN` vectors, by as many rounds of interleaving as `LEN` has bits.
@@ -61,8 +61,8 @@ pub(super) fn sample<S: Simd>(
     scratch: &mut [Group],
     palettes: &mut [PaletteEntry],
 ) {
-    let (rows, scratch) = scratch.split_at_mut(GROUP * baked.row_len);
-    let (spare, scratch) = scratch.split_at_mut(baked.row_len);
+    let (rows, scratch) = scratch.split_at_mut(GROUP * baked.layout.row_len);
+    let (spare, scratch) = scratch.split_at_mut(baked.layout.row_len);
     let (numbers, scratch) = scratch.split_at_mut(BLOCK_NUMBERS);
     let (entries, models) = scratch.split_at_mut(12 * ENTRIES_AT_ONCE);
     for (group, number) in models.iter_mut().zip(glam::Affine3A::IDENTITY.to_cols_array()) {
@@ -77,7 +77,7 @@ pub(super) fn sample<S: Simd>(
                 simd,
                 baked,
                 playbacks[lane.min(playbacks.len() - 1)],
-                &mut rows[lane * baked.row_len..][..baked.row_len],
+                &mut rows[lane * baked.layout.row_len..][..baked.layout.row_len],
                 spare,
             );
         }
@@ -89,14 +89,14 @@ pub(super) fn sample<S: Simd>(
 #[inline(always)]
 fn compose<S: Simd>(simd: S, baked: &BakedClips, rows: &[Group], numbers: &mut [Group], models: &mut [Group]) {
     let (width, zero) = (S::f32s::LEN, S::f32s::splat(simd, 0.0));
-    for (index, (block, parents)) in baked.blocks.iter().zip(baked.parents.chunks(GROUP)).enumerate() {
+    for (index, (block, parents)) in baked.layout.blocks.iter().zip(baked.layout.parents.chunks(GROUP)).enumerate() {
         // `numbers[GROUP * g + j]` becomes number `g` of the block's joint `j`, across the instances.
-        let end = baked.blocks.get(index + 1).map_or(baked.row_len, |next| next.rotation);
+        let end = baked.layout.blocks.get(index + 1).map_or(baked.layout.row_len, |next| next.rotation);
         for (group, numbers) in (block.rotation..end).zip(numbers.as_chunks_mut::<GROUP>().0) {
             for part in 0..parents.len().div_ceil(width).min(GROUP / width) {
                 let mut vectors = [zero; GROUP];
                 for lane in 0..width {
-                    vectors[lane] = rows[lane * baked.row_len + group].load(simd, part * width);
+                    vectors[lane] = rows[lane * baked.layout.row_len + group].load(simd, part * width);
                 }
                 let vectors = transposed::<S>(vectors);
                 for lane in 0..width {
@@ -142,7 +142,7 @@ fn numbers_of<S: Simd, const N: usize>(simd: S, numbers: &[Group], first: usize,
 #[inline(always)]
 fn write_palettes<S: Simd>(simd: S, baked: &BakedClips, models: &[Group], entries: &mut [Group], palettes: &mut [f32]) {
     let (width, zero, stride) = (S::f32s::LEN, S::f32s::splat(simd, 0.0), 12 * baked.palette_len());
-    for (index, some) in baked.palette.chunks(ENTRIES_AT_ONCE).enumerate() {
+    for (index, some) in baked.layout.palette.chunks(ENTRIES_AT_ONCE).enumerate() {
         for ((joint, bind), entry) in some.iter().zip(entries.as_chunks_mut::<12>().0) {
             let mut inverse_bind = [zero; 12];
             for i in 0..12 {

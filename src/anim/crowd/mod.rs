@@ -23,11 +23,12 @@
 
 mod bake;
 mod batched;
-mod lanes;
-mod rows;
-mod single;
+pub(crate) mod lanes;
+pub(crate) mod layout;
+pub(crate) mod rows;
+pub(crate) mod single;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub use bake::{BakeError, BakedClips};
 use fearless_simd::{Level, dispatch};

@@ -14,17 +14,17 @@ pub(super) fn fill_row<S: Simd>(
     row: &mut [Group],
     spare: &mut [Group],
 ) {
-    let (from, to, t) = baked.clip(playback.clips[0]).around(playback.times[0], baked.row_len);
+    let (from, to, t) = baked.clip(playback.clips[0]).around(playback.times[0], baked.layout.row_len);
     lerp(simd, from, to, t, row);
     if playback.weight > 0.0 {
-        let (from, to, t) = baked.clip(playback.clips[1]).around(playback.times[1], baked.row_len);
+        let (from, to, t) = baked.clip(playback.clips[1]).around(playback.times[1], baked.layout.row_len);
         lerp(simd, from, to, t, spare);
         blend(simd, baked, row, spare, playback.weight);
     }
 }
 
 #[inline(always)]
-fn lerp<S: Simd>(simd: S, from: &[Group], to: &[Group], t: f32, out: &mut [Group]) {
+pub(crate) fn lerp<S: Simd>(simd: S, from: &[Group], to: &[Group], t: f32, out: &mut [Group]) {
     for ((from, to), out) in from.iter().zip(to).zip(out) {
         for part in 0..GROUP / S::f32s::LEN {
             let at = part * S::f32s::LEN;
@@ -37,7 +37,7 @@ fn lerp<S: Simd>(simd: S, from: &[Group], to: &[Group], t: f32, out: &mut [Group
 /// Two clips may be far apart, where nlerp would be degrees out, so rotations are truly slerped.
 #[inline(always)]
 fn blend<S: Simd>(simd: S, baked: &BakedClips, row: &mut [Group], other: &[Group], weight: f32) {
-    for block in &baked.blocks {
+    for block in &baked.layout.blocks {
         for part in 0..GROUP / S::f32s::LEN {
             let at = part * S::f32s::LEN;
             let (a, b) =

@@ -4,12 +4,17 @@ use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
 use super::lanes::{self, GROUP, Group};
+use super::layout::{Block, Layout};
 use super::rows::fill_row;
 use super::{BakedClips, PaletteEntry, Playback};
 
 /// Two rows, the twelve numbers of one block's matrices, and one model matrix for each joint and for the identity.
 pub(super) fn scratch_len(baked: &BakedClips) -> usize {
-    2 * baked.row_len + 12 + baked.parents.len() + 1
+    2 * baked.layout.row_len + compose_len(&baked.layout)
+}
+
+pub(crate) fn compose_len(layout: &Layout) -> usize {
+    12 + layout.parents.len() + 1
 }
 
 #[inline(always)]
@@ -25,13 +30,26 @@ pub(super) fn sample<S: Simd>(
     scratch: &mut [Group],
     palette: &mut [PaletteEntry],
 ) {
-    let (row, scratch) = scratch.split_at_mut(baked.row_len);
-    let (spare, scratch) = scratch.split_at_mut(baked.row_len);
-    let (local, models) = scratch.split_at_mut(12);
+    let (row, scratch) = scratch.split_at_mut(baked.layout.row_len);
+    let (spare, scratch) = scratch.split_at_mut(baked.layout.row_len);
     fill_row(simd, baked, playback, row, spare);
+    compose(simd, &baked.layout, &baked.layout.blocks, row, scratch, palette);
+}
+
+/// From a row of local transforms, laid out as `blocks` say, to the palette.
+#[inline(always)]
+pub(crate) fn compose<S: Simd>(
+    simd: S,
+    layout: &Layout,
+    blocks: &[Block],
+    row: &[Group],
+    scratch: &mut [Group],
+    palette: &mut [PaletteEntry],
+) {
+    let (local, models) = scratch.split_at_mut(12);
     models[0] = Group(glam::Mat4::IDENTITY.to_cols_array());
 
-    for (index, (block, parents)) in baked.blocks.iter().zip(baked.parents.chunks(GROUP)).enumerate() {
+    for (index, (block, parents)) in blocks.iter().zip(layout.parents.chunks(GROUP)).enumerate() {
         for part in 0..GROUP / S::f32s::LEN {
             let at = part * S::f32s::LEN;
             let mut scale = None;
@@ -60,7 +78,7 @@ pub(super) fn sample<S: Simd>(
 
     // Each row of the product is a sum of the inverse bind matrix's rows, so nothing needs transposing.
     let last_row = f32x4::from_slice(simd, &[0.0, 0.0, 0.0, 1.0]);
-    for ((joint, bind), entry) in baked.palette.iter().zip(palette) {
+    for ((joint, bind), entry) in layout.palette.iter().zip(palette) {
         let model = &models[joint + 1].0;
         let [x, y, z] =
             [f32x4::from_slice(simd, &bind[0]), f32x4::from_slice(simd, &bind[1]), f32x4::from_slice(simd, &bind[2])];

@@ -6,7 +6,7 @@ use super::*;
 use crate::anim::{Channel, Clip, Interpolation, Joint, Keys, Skeleton};
 use crate::math::{self, Transform};
 
-fn levels() -> Vec<Level> {
+pub fn levels() -> Vec<Level> {
     let best = Level::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     let lower = [best.as_sse2().map(Level::Sse2), best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)];
@@ -21,7 +21,7 @@ fn scatter(index: usize) -> Vec3 {
 }
 
 /// A branching skeleton, and clips with every kind of channel and interpolation at uneven times.
-fn rig(joints: usize, scaled: bool) -> (Skeleton, Vec<Clip>) {
+pub fn rig(joints: usize, scaled: bool) -> (Skeleton, Vec<Clip>) {
     let joint = |index: usize| {
         Joint::new(
             "",
@@ -54,7 +54,7 @@ fn rig(joints: usize, scaled: bool) -> (Skeleton, Vec<Clip>) {
     (Skeleton::new((0..joints).map(joint).collect()).unwrap(), vec![clip(0), clip(1)])
 }
 
-fn matrix(entry: PaletteEntry) -> Affine3A {
+pub fn matrix(entry: PaletteEntry) -> Affine3A {
     Affine3A::from_mat4(Mat4::from_cols_array_2d(&[entry[0], entry[1], entry[2], [0.0, 0.0, 0.0, 1.0]]).transpose())
 }
 

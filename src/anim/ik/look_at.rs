@@ -3,8 +3,10 @@
 use glam::{Quat, Vec3};
 
 use super::turn_joint;
+use crate::anim::play::AnimatedPose;
 use crate::anim::{Pose, Skeleton};
 use crate::curve::smoothstep;
+use crate::math::Transform;
 
 /// Turns one joint so that a direction fixed in it points at a target: first about Y, then up or down, so it does not
 /// roll.
@@ -25,10 +27,19 @@ impl LookAt {
     /// Does nothing if the joint is out of range, or the target is on it or not finite.
     pub fn solve(&self, skeleton: &Skeleton, pose: &mut Pose) {
         let Some(head) = skeleton.model_transforms(pose).get(self.joint).copied() else { return };
+        turn_joint(skeleton, pose, self.joint, self.turn(head));
+    }
+
+    /// [`solve`](Self::solve) for an animator's pose. It allocates nothing.
+    pub fn solve_animated(&self, pose: &mut AnimatedPose) {
+        pose.turn(self.joint, self.turn(pose.model_transform(self.joint)));
+    }
+
+    fn turn(&self, head: Transform) -> Quat {
         let (Some(facing), Some(wanted)) =
             ((head.rotation * self.forward).try_normalize(), (self.target - head.translation).try_normalize())
         else {
-            return;
+            return Quat::IDENTITY;
         };
         let (level_facing, level_wanted) = (facing.with_y(0.0), wanted.with_y(0.0));
         let yaw = level_facing.cross(level_wanted).y.atan2(level_facing.dot(level_wanted));
@@ -36,6 +47,6 @@ impl LookAt {
         let interest = smoothstep(3.1, 2.0, yaw.abs()) * smoothstep(0.0, 0.2, level_wanted.length());
         let [yaw, pitch] = [yaw, pitch].map(|angle| interest * angle.min(self.limit).max(-self.limit));
         let nod = Quat::from_axis_angle(facing.cross(Vec3::Y).normalize_or(Vec3::X), pitch);
-        turn_joint(skeleton, pose, self.joint, Quat::from_rotation_y(yaw) * nod);
+        Quat::from_rotation_y(yaw) * nod
     }
 }

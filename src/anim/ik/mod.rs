@@ -6,13 +6,17 @@
 mod ccd;
 mod chain;
 mod fabrik;
+mod foot_planter;
+mod limb;
 mod look_at;
 mod two_bone;
 
 pub use ccd::{Ccd, CcdStep};
 pub use chain::{Chain, Link, Solution};
 pub use fabrik::Fabrik;
+pub use foot_planter::{FootPlanter, Stance};
 use glam::Quat;
+pub use limb::Limb;
 pub use look_at::LookAt;
 pub use two_bone::TwoBone;
 pub(crate) use two_bone::two_bone_turns;

@@ -18,13 +18,14 @@ mod feet;
 mod looping;
 mod mirror;
 mod rig;
-mod signal;
+pub(crate) mod signal;
 mod tidy;
 
 pub use looping::looped;
 pub use mirror::mirrored;
 pub use rig::Rig;
 pub(crate) use rig::nearest_axis;
+pub(crate) use tidy::carriers;
 pub use tidy::{in_place, trimmed};
 
 use super::clip::frames::FrameTimes;

@@ -40,7 +40,7 @@ impl Rig {
     }
 
     /// The joint of a role that [`Humanoid::check`] has vouched for.
-    pub(super) fn joint(&self, role: Role) -> usize {
+    pub(crate) fn joint(&self, role: Role) -> usize {
         self.humanoid.joint(role).unwrap_or(0)
     }
 
@@ -55,7 +55,7 @@ impl Rig {
     }
 
     /// Thigh and shin together, as the mean of both sides.
-    pub(super) fn leg_length(&self, places: &[Transform]) -> f32 {
+    pub(crate) fn leg_length(&self, places: &[Transform]) -> f32 {
         let length = |side| {
             let [hip, knee, ankle] = Role::leg(side).map(|role| places[self.joint(role)].translation);
             hip.distance(knee) + knee.distance(ankle)

@@ -11,7 +11,7 @@ pub(super) fn percentile(values: impl Iterator<Item = f32>, fraction: f32) -> f3
 
 /// A triangular mean over `radius` frames each way. Past an end the values are mirrored through that end's, so a
 /// straight line stays as it is, and so do both ends.
-pub(super) fn smoothed<T>(values: &[T], radius: usize) -> Vec<T>
+pub(crate) fn smoothed<T>(values: &[T], radius: usize) -> Vec<T>
 where
     T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>,
 {

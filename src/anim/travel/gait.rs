@@ -116,6 +116,16 @@ impl Gait {
         })
     }
 
+    /// The fractions of the clip at which the first foot strikes, and the second.
+    pub(crate) fn strikes(&self) -> [f32; 2] {
+        self.contacts.map(|contact| (contact.strike + self.start).rem_euclid(1.0))
+    }
+
+    /// How far the ground moves past the body in one cycle, apart from what the body itself travels.
+    pub(crate) fn treadmill(&self) -> Vec3 {
+        self.facing.conjugate() * Vec3::Z * self.stride - self.travel
+    }
+
     /// The distance that one whole cycle covers.
     pub fn stride(&self) -> f32 {
         self.stride
@@ -141,7 +151,7 @@ impl Gait {
         Ok(Clip::new(&self.clip.name, channels))
     }
 
-    pub(super) fn facing(&self) -> Quat {
+    pub(crate) fn facing(&self) -> Quat {
         self.facing
     }
 

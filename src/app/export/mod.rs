@@ -1,6 +1,7 @@
 //! Films: a player at exact frame times, written one frame at a time so that memory does not grow with the length.
 
 mod ffmpeg;
+mod glb;
 mod panel;
 mod sink;
 
@@ -8,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use glam::UVec2;
+pub use glb::encode_reduced;
 pub use panel::ExportPanel;
 use sink::Sink;
 pub use sink::{FilmFormat, write_picture};

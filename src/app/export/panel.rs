@@ -48,6 +48,8 @@ pub struct ExportPanel {
     size: UVec2,
     rate: u32,
     motion_blur: bool,
+    /// In millimetres.
+    tolerance: Option<f32>,
     running: Option<Export>,
 }
 
@@ -60,6 +62,7 @@ impl Default for ExportPanel {
             size: UVec2::new(1280, 720),
             rate: 30,
             motion_blur: false,
+            tolerance: None,
             running: None,
         }
     }
@@ -88,6 +91,12 @@ impl ExportPanel {
         }
         if self.kind == Kind::Glb {
             widgets::note(ui, "The model with its animation; or the camera path, while it is being flown.");
+            let mut reduces = self.tolerance.is_some();
+            widgets::checkbox(ui, &mut reduces, "Reduce the keys");
+            self.tolerance = reduces.then_some(self.tolerance.unwrap_or(2.0));
+            self.tolerance
+                .iter_mut()
+                .for_each(|millimetres| _ = widgets::slider(ui, "Tolerance", millimetres, 0.1..=200.0, " mm"));
         } else {
             widgets::row(ui, "Size", |ui| {
                 self.size.as_mut().iter_mut().for_each(|side| _ = ui.add(egui::DragValue::new(side).range(16..=8192)))
@@ -107,7 +116,7 @@ impl ExportPanel {
         let first_file = FilmFormat::frame_path(&output, 0).unwrap_or(output.clone());
         if self.field.show(ui, "Export", Some(first_file.as_path()).filter(|file| file.exists())) {
             let outcome = if self.kind == Kind::Glb {
-                write_glb(player, &output).map(Some)
+                write_glb(player, &output, self.tolerance.map(|millimetres| millimetres / 1000.0)).map(Some)
             } else {
                 self.start(player, gpu, output).map(|()| None)
             };
@@ -145,8 +154,11 @@ impl ExportPanel {
     }
 }
 
-fn write_glb(player: &Player, output: &Path) -> Result<String> {
-    let glb = player.to_glb()?;
+fn write_glb(player: &Player, output: &Path, tolerance: Option<f32>) -> Result<String> {
+    let (glb, report) = super::encode_reduced(player.to_model()?, tolerance)?;
     formats::write_atomically(output, &glb.bytes)?;
-    Ok(glb.losses.iter().fold(format!("Exported {}.", output.display()), |text, loss| format!("{text} Note: {loss}.")))
+    Ok(report
+        .iter()
+        .chain(&glb.losses)
+        .fold(format!("Exported {}.", output.display()), |text, loss| format!("{text} Note: {loss}.")))
 }

@@ -11,9 +11,9 @@ use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, GameTimer, Steer};
 use crate::curve::smoothstep;
 use crate::editor::recorder::Recorder;
-use crate::formats::{self, CameraNode, Glb};
+use crate::formats;
 use crate::math;
-use crate::model::Model;
+use crate::model::{Lens, Model, ModelCamera};
 use crate::render::{Camera, Frame};
 use crate::stage::motion::{self, add_motion};
 use crate::stage::{Context, Options, Request, Sample, Scene, Setting, Target, Unsaved, WrongCall, bake};
@@ -77,6 +77,7 @@ impl Player {
         let slot = match Target::file(file) {
             Target::CameraPath(_) => &mut options.camera,
             Target::Track(_) if heeds(Setting::Track) => &mut options.track,
+            Target::Track(_) if heeds(Setting::Graph) => &mut options.graph,
             _ if heeds(Setting::Path) && is_table() => &mut options.path,
             _ if heeds(Setting::Samples) && is_table() => &mut options.samples,
             _ => return None,
@@ -179,6 +180,9 @@ impl Player {
 
     /// Steering takes over from whatever held the camera, right where it is.
     pub fn steer(&mut self, steer: Steer) {
+        if !self.recorder.flying && self.scene.steer(steer, &self.timer) {
+            return;
+        }
         if !steer.is_idle() && !self.scene.holds_camera() {
             self.rig.camera = self.camera(self.timer.total());
             (self.recorder.flying, self.glide) = (false, None);
@@ -241,20 +245,19 @@ impl Player {
     }
 
     /// The camera path while it is flown, and otherwise the scene's model with its animation.
-    pub fn to_glb(&self) -> Result<Glb> {
-        if let Some(path) = self.recorder.flown() {
-            let times: Vec<f32> = path.keys().iter().map(|key| key.time).collect();
-            let model =
-                bake::animate_root(Model::default(), "camera", path.range(), &times, None, |time| path.sample(time))?;
-            return Ok(formats::encode_glb_with_camera(
-                &model,
-                CameraNode { node: 0, vertical_fov: self.rig.camera.vertical_fov },
-            ));
-        }
-        let model = self
-            .scene
-            .bake()
-            .ok_or_else(|| anyhow!("{} has no model, track or camera path to write as GLB", self.target.name()))?;
-        Ok(formats::encode_glb(&model?))
+    pub fn to_model(&self) -> Result<Model> {
+        let Some(path) = self.recorder.flown() else {
+            return self
+                .scene
+                .bake()
+                .ok_or_else(|| anyhow!("{} has no model, track or camera path to write as GLB", self.target.name()))?;
+        };
+        let times: Vec<f32> = path.keys().iter().map(|key| key.time).collect();
+        let mut data =
+            bake::animate_root(Model::default(), "camera", path.range(), &times, None, |time| path.sample(time))?
+                .into_data();
+        data.cameras
+            .push(ModelCamera::new(0, Lens::Perspective { vertical_fov: self.rig.camera.vertical_fov, aspect: None }));
+        Ok(Model::new(data)?)
     }
 }

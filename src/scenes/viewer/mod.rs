@@ -3,6 +3,7 @@
 mod mixer;
 mod motion;
 mod panel;
+mod reduction;
 
 use std::any::Any;
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ use anyhow::Result;
 use glam::{Affine3A, Vec3};
 use mixer::Mixer;
 use motion::MotionPanel;
+use reduction::Reduction;
 
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{Bounds, Transform};
@@ -19,7 +21,7 @@ use crate::model::{Lens, Model, PosedModel, Skinning, Topology};
 use crate::render::{Camera, Frame, Look, Pen, Style};
 use crate::stage::bones::{self, Bones, Display};
 use crate::stage::{Clock, Context, Opening, Sample, Scene, Setting, Unsaved, assets, floor};
-use crate::ui::widgets::YELLOW;
+use crate::ui::widgets::{SKY_BLUE, YELLOW};
 
 pub const SETTINGS: &[Setting] =
     &[Setting::Clip, Setting::Skinning, Setting::Up, Setting::GltfScene, Setting::Scale, Setting::OwnCamera];
@@ -43,6 +45,7 @@ struct Viewer {
     bounds: Bounds,
     key_times: Vec<f32>,
     motion: MotionPanel,
+    reduction: Reduction,
     /// The model's own camera that the view is from.
     camera: Option<usize>,
     /// The name of the clip that it opened on.
@@ -67,6 +70,7 @@ fn open(model: Arc<Model>, file: Option<PathBuf>, opening: &Opening) -> Result<B
         selected: None,
         bounds: Bounds::EMPTY,
         key_times: Vec::new(),
+        reduction: Reduction::default(),
         motion: MotionPanel::new(&model, opening)?,
         camera: opening.own_camera(&model)?,
         first_clip: clip.map(|clip| model.clips[clip].name.clone()),
@@ -97,7 +101,7 @@ impl Viewer {
 
     fn play(&mut self, clip: Option<usize>, context: &mut Context) {
         let before = self.bounds;
-        self.mixer.play(clip, context.timer);
+        self.mixer.play(&self.model, clip, context.timer);
         self.measure_clip();
         if self.bounds.center().distance(before.center()) + self.bounds.radius() > 1.6 * before.radius() {
             *context.rig = CameraRig { mode: context.rig.mode, ..self.home() };
@@ -127,11 +131,11 @@ impl Scene for Viewer {
     }
 
     fn clock(&self) -> Clock {
-        Clock::Loop(Mixer::range(&self.model, self.mixer.clip))
+        Clock::Loop(self.mixer.range(&self.model))
     }
 
     fn marks(&self) -> Vec<f32> {
-        self.key_times.clone()
+        self.reduction.key_times(self.mixer.clip, self.selected).unwrap_or_else(|| self.key_times.clone())
     }
 
     fn home(&self) -> CameraRig {
@@ -171,8 +175,15 @@ impl Scene for Viewer {
     }
 
     fn draw(&mut self, time: f64, frame: &mut Frame) {
-        self.mixer.forget_finished_fade(time);
-        let posed = self.posed(time);
+        self.mixer.refresh(&self.model, time);
+        let mut posed = self.posed(time);
+        if let Some(reduced) = self.reduction.clip(self.mixer.clip) {
+            let mut pose = self.model.rest_pose();
+            reduced.sample(self.range().wrap(time) as f32, &mut pose);
+            frame.draw_model(&posed, Affine3A::IDENTITY, Look::ghost(SKY_BLUE * 1.5, 0.35));
+            self.bones.trace(frame, &posed, Pen::new(SKY_BLUE * 1.5, 1.5).on_top());
+            posed = self.model.posed(&pose).with_skinning(self.skinning);
+        }
         let look =
             self.selected.map_or(Look::default(), |joint| Look { weights_of: joint, ..Look::styled(Style::Weights) });
         let size = 2.0 * self.bounds.radius();
@@ -249,6 +260,10 @@ impl Scene for Viewer {
 
     fn unsaved(&self) -> Option<Unsaved> {
         self.motion.unsaved()
+    }
+
+    fn clip(&self) -> Option<usize> {
+        self.mixer.clip
     }
 
     fn bake(&self) -> Option<Result<Model>> {

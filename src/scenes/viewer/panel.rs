@@ -55,6 +55,9 @@ impl Viewer {
         if model.clips.len() > 1 {
             ui.collapsing("Blending", |ui| self.blending(ui, &model));
         }
+        if let Some(clip) = self.mixer.clip {
+            ui.collapsing("Reduce keys", |ui| self.reduction.show(ui, &model, clip));
+        }
         if !model.morphs.is_empty() {
             let section = egui::CollapsingHeader::new("Morphs").default_open(model.morphs.len() <= 6);
             section.show_unindented(ui, |ui| self.morph_sliders(ui, &model, context.timer.total()));

@@ -16,6 +16,8 @@ use crate::model::annex::Owner;
 struct Sampler {
     times: Vec<f32>,
     values: Vec<f32>,
+    /// Whether they are rotations that 16 bits hold exactly.
+    is_short: bool,
     interpolation: Interpolation,
 }
 
@@ -29,14 +31,24 @@ pub(super) fn add(document: &mut Document, model: &Model, clip: &Clip, morphed_n
                 _ = samplers.insert((*joint, "translation"), sampler(keys, Vec3::to_array))
             }
             Channel::Rotation { joint, keys } => {
-                _ = samplers.insert((*joint, "rotation"), sampler(keys, |q: &Quat| q.to_array()))
+                let mut own = sampler(keys, |q: &Quat| q.to_array());
+                if let Some(shorts) = keys.as_shorts().filter(|shorts| shorts.len() > 1) {
+                    (own.values, own.is_short) =
+                        (shorts.as_flattened().iter().map(|&part| part.into()).collect(), true);
+                }
+                samplers.insert((*joint, "rotation"), own);
             }
             Channel::Scale { joint, keys } => _ = samplers.insert((*joint, "scale"), sampler(keys, Vec3::to_array)),
             Channel::Visibility { joint, keys } => {
                 let values = keys.times().iter().map(|&time| keys.sample(time)).collect();
                 samplers.insert(
                     (*joint, VISIBLE),
-                    Sampler { times: keys.times().to_vec(), values, interpolation: Interpolation::Step },
+                    Sampler {
+                        is_short: false,
+                        times: keys.times().to_vec(),
+                        values,
+                        interpolation: Interpolation::Step,
+                    },
                 );
             }
             Channel::Morph { morph, keys } => _ = morph_keys.insert(*morph, keys),
@@ -58,17 +70,19 @@ pub(super) fn add(document: &mut Document, model: &Model, clip: &Clip, morphed_n
     }
 
     let mut animation = super::annexed(model, &Owner::Clip(clip.name.clone()), json!({"name": clip.name}));
-    for (index, ((node, path), Sampler { times, values, interpolation })) in samplers.into_iter().enumerate() {
+    for (index, ((node, path), Sampler { times, values, is_short, interpolation })) in samplers.into_iter().enumerate()
+    {
         // Times must strictly increase from 0, so a jump takes the smallest step that there is.
         let increasing = times.iter().scan(0.0_f32, |earliest, &time| {
             let time = time.max(*earliest);
             *earliest = time.next_up().max(1e-9);
             Some([time])
         });
-        let input = document.floats(increasing, None);
+        let input = document.times(increasing.flatten().collect());
         let output = match path {
             VISIBLE => document.booleans(&values),
             "weights" => document.floats(values.as_chunks::<1>().0.iter().copied(), None),
+            "rotation" if is_short => document.short_rotations(&values),
             "rotation" => document.floats(values.as_chunks::<4>().0.iter().copied(), None),
             _ => document.floats(values.as_chunks::<3>().0.iter().copied(), None),
         };
@@ -96,7 +110,12 @@ fn sampler<T: KeyValue, const N: usize>(keys: &Keys<T>, parts: fn(&T) -> [f32; N
     } else {
         (keys.values(), keys.interpolation())
     };
-    Sampler { times: keys.times().to_vec(), values: values.iter().flat_map(parts).collect(), interpolation }
+    Sampler {
+        is_short: false,
+        times: keys.times().to_vec(),
+        values: values.iter().flat_map(parts).collect(),
+        interpolation,
+    }
 }
 
 /// One sampler for all of a node's morph targets, each given as its keys, if any, and its rest weight.
@@ -106,11 +125,21 @@ fn weights(targets: &[(Option<&Keys<f32>>, f32)]) -> Option<Sampler> {
     let alike = |keys: &&Keys<f32>| keys.times() == first.times() && keys.interpolation() == first.interpolation();
     if keyed.len() == targets.len() && first.times().len() > 1 && keyed.iter().all(alike) {
         let values = (0..first.values().len()).flat_map(|i| keyed.iter().map(move |keys| keys.values()[i])).collect();
-        return Some(Sampler { times: first.times().to_vec(), values, interpolation: first.interpolation() });
+        return Some(Sampler {
+            is_short: false,
+            times: first.times().to_vec(),
+            values,
+            interpolation: first.interpolation(),
+        });
     }
     let mut times: Vec<f32> = keyed.iter().flat_map(|keys| keys.times()).copied().collect();
     times.sort_by(f32::total_cmp);
     times.dedup();
     let at = |time: f32| targets.iter().map(move |&(keys, rest)| keys.map_or(rest, |keys| keys.sample(time)));
-    Some(Sampler { values: times.iter().copied().flat_map(at).collect(), times, interpolation: Interpolation::Linear })
+    Some(Sampler {
+        is_short: false,
+        values: times.iter().copied().flat_map(at).collect(),
+        times,
+        interpolation: Interpolation::Linear,
+    })
 }

@@ -11,6 +11,7 @@ use crate::formats::gltf::json::for_each_object;
 pub(super) const VERTICES: Option<u32> = Some(34962);
 const INDICES: Option<u32> = Some(34963);
 const UNSIGNED_BYTE: u32 = 5121;
+const SHORT: u32 = 5122;
 const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;
@@ -23,6 +24,7 @@ pub(super) struct Document {
     pub json: Value,
     /// The items added with `add_once`, by their list and their text.
     known: HashMap<(&'static str, String), usize>,
+    times: HashMap<Vec<u32>, usize>,
     binary: Vec<u8>,
     pub losses: Vec<String>,
 }
@@ -70,6 +72,22 @@ impl Document {
             accessor["min"] = (0..N).map(|i| column(i).fold(f32::INFINITY, f32::min)).collect();
             accessor["max"] = (0..N).map(|i| column(i).fold(f32::NEG_INFINITY, f32::max)).collect();
         }
+        self.add("accessors", accessor)
+    }
+
+    /// Channels with the same key times share them.
+    pub fn times(&mut self, times: Vec<f32>) -> usize {
+        let key: Vec<u32> = times.iter().map(|time| time.to_bits()).collect();
+        let index =
+            self.times.get(&key).copied().unwrap_or_else(|| self.floats(times.into_iter().map(|time| [time]), None));
+        *self.times.entry(key).or_insert(index)
+    }
+
+    /// The parts are whole numbers up to 32767, which stands for 1.
+    pub fn short_rotations(&mut self, parts: &[f32]) -> usize {
+        let view = self.view(parts.iter().flat_map(|&part| (part as i16).to_le_bytes()), None);
+        let mut accessor = accessor(view, SHORT, parts.len() / 4, 4);
+        accessor["normalized"] = true.into();
         self.add("accessors", accessor)
     }
 

@@ -1,0 +1,142 @@
+//! A packed clip as bytes: a signature, a version, its lists in little-endian order, and a checksum.
+
+use super::{Entry, MOST_BITS, PackError, PackedClip, Run, SEGMENT, SPAN, Segment};
+use crate::anim::crowd::lanes::{GROUP, Group};
+
+const SIGNATURE: &[u8; 4] = b"QCLP";
+const VERSION: u32 = 1;
+/// No number in a clip is larger, so that decoding cannot overflow.
+const LARGEST: f32 = 1e12;
+
+/// FNV-1a.
+pub(super) fn checksum(bytes: &[u8]) -> u32 {
+    bytes.iter().fold(0x811c_9dc5, |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+}
+
+struct Reader<'a>(&'a [u8]);
+
+impl<'a> Reader<'a> {
+    fn take(&mut self, length: usize) -> Option<&'a [u8]> {
+        self.0.split_off(..length)
+    }
+
+    fn word(&mut self) -> Option<u32> {
+        Some(u32::from_le_bytes(*self.take(4)?.first_chunk()?))
+    }
+
+    fn float(&mut self) -> Option<f32> {
+        Some(f32::from_bits(self.word()?)).filter(|value| value.abs() <= LARGEST)
+    }
+
+    /// A count that the bytes cannot hold fails at their end, before much is allocated.
+    fn list<T>(&mut self, count: usize, mut item: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        (0..count).map(|_| item(self)).collect()
+    }
+}
+
+impl PackedClip {
+    /// The same on every platform.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let counts = [
+            self.name.len(),
+            self.joint_count,
+            self.morph_count,
+            self.frame_count,
+            self.runs.len(),
+            self.constants.len(),
+            self.tracks.len(),
+            self.closed.len(),
+        ];
+        let words = [VERSION, self.duration.to_bits()]
+            .into_iter()
+            .chain(counts.map(|count| count as u32))
+            .chain(self.runs.iter().flat_map(|run| [run.time.to_bits(), run.step.to_bits(), run.first]))
+            .chain(self.frames.iter().flat_map(|group| group.0.map(f32::to_bits)))
+            .chain(self.constants.iter().chain(&self.tracks).flat_map(|entry| [entry.slot, entry.value.to_bits()]))
+            .chain(self.units.iter().flatten().map(|unit| unit.to_bits()))
+            .chain(self.closed.iter().copied())
+            .chain(self.segments.iter().map(|segment| segment.coarseness.to_bits()));
+        let mut bytes: Vec<u8> = SIGNATURE.iter().copied().chain(words.flat_map(u32::to_le_bytes)).collect();
+        bytes.extend(self.controls.iter().flat_map(|point| point.to_le_bytes()));
+        bytes.extend([self.name.as_bytes(), &self.widths, &self.residuals].concat());
+        bytes.extend(checksum(&bytes).to_le_bytes());
+        bytes
+    }
+
+    /// Checks everything that playing relies on.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, PackError> {
+        let (body, sum) = bytes.split_last_chunk().ok_or(PackError::Damaged)?;
+        let mut reader = Reader(
+            body.strip_prefix(SIGNATURE)
+                .filter(|_| checksum(body) == u32::from_le_bytes(*sum))
+                .ok_or(PackError::Damaged)?,
+        );
+        match reader.word() {
+            Some(VERSION) => Self::read_from(reader).filter(Self::is_sound).ok_or(PackError::Damaged),
+            other => Err(other.map_or(PackError::Damaged, PackError::Version)),
+        }
+    }
+
+    fn read_from(mut reader: Reader) -> Option<Self> {
+        let duration = reader.float()?;
+        let counts = reader.list(8, |reader| Some(reader.word()? as usize))?;
+        let [name_length, joint_count, morph_count, frame_count, run_count, constant_count, track_count, closed_count] =
+            counts.try_into().ok()?;
+        let runs = reader.list(run_count, |reader| {
+            Some(Run { time: reader.float()?, step: reader.float()?, first: reader.word()? })
+        })?;
+        let frames = reader.list(joint_count.div_ceil(GROUP).checked_mul(8)?, |reader| {
+            Some(Group(reader.list(GROUP, |reader| reader.float().filter(|part| part.abs() < 1.001))?.try_into().ok()?))
+        })?;
+        let entry = |reader: &mut Reader| Some(Entry { slot: reader.word()?, value: reader.float()? });
+        let (constants, tracks) = (reader.list(constant_count, entry)?, reader.list(track_count, entry)?);
+        let units = [reader.list(track_count, Reader::float)?, reader.list(track_count, Reader::float)?];
+        let closed = reader.list(closed_count, Reader::word)?;
+        let coarsenesses = reader.list(frame_count.div_ceil(SEGMENT), |reader| {
+            reader.float().filter(|coarseness| (0.0..=2.0).contains(coarseness))
+        })?;
+        let controls =
+            reader.take((frame_count.checked_sub(1)? / SPAN + 4).checked_mul(track_count)?.checked_mul(2)?)?;
+        let name = String::from_utf8(reader.take(name_length)?.to_vec()).ok()?;
+        let widths = reader.take(coarsenesses.len().checked_mul(track_count)?)?.to_vec();
+
+        let (mut segments, mut start) = (Vec::new(), 0_u32);
+        for (index, coarseness) in coarsenesses.into_iter().enumerate() {
+            let row_bits = widths[index * track_count..][..track_count]
+                .iter()
+                .try_fold(0_u32, |sum, &width| sum.checked_add(width.into()).filter(|_| width <= MOST_BITS))?;
+            segments.push(Segment { start, row_bits, coarseness });
+            start = start
+                .checked_add(row_bits.checked_mul((frame_count - index * SEGMENT).min(SEGMENT) as u32)?.div_ceil(8))?;
+        }
+        let controls = controls.as_chunks().0.iter().map(|&point| u16::from_le_bytes(point)).collect();
+        let residuals = Some(reader.0.to_vec()).filter(|residuals| residuals.len() as u64 == u64::from(start) + 8)?;
+        Some(Self {
+            name,
+            duration,
+            joint_count,
+            morph_count,
+            frame_count,
+            runs,
+            frames,
+            constants,
+            tracks,
+            units,
+            closed,
+            controls,
+            segments,
+            widths,
+            residuals,
+        })
+    }
+
+    fn is_sound(&self) -> bool {
+        let mut slots = self.constants.iter().chain(&self.tracks).map(|entry| &entry.slot).chain(&self.closed);
+        self.duration >= 0.0
+            && self.morph_count <= usize::from(u16::MAX)
+            && !self.runs.is_empty()
+            && self.runs.iter().all(|run| (run.first as usize) < self.frame_count)
+            && self.runs.is_sorted_by(|a, b| a.time <= b.time && a.first <= b.first)
+            && slots.all(|&slot| (slot as usize) < self.row_len() * GROUP)
+    }
+}

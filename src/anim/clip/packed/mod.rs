@@ -1,0 +1,225 @@
+//! A compressed clip that plays as it is.
+//!
+//! A pose is a row of numbers, and each number that changes is a *track*. Three ideas make tracks few and small:
+//!
+//! - A rotation is stored as `L r R`, with `L` and `R` chosen so that `r` has the joint's principal axes. A knee then
+//!   has one track instead of three.
+//! - Motion is smooth, so a cubic B-spline with a control point every few frames predicts each track, and only what that
+//!   misses is stored.
+//! - Each short segment of each track takes as many bits as it needs, in steps that are as coarse as the joint's lever
+//!   on the skin allows.
+//!
+//! No frame depends on another, so a seek costs what playing on does.
+
+mod bytes;
+mod decode;
+mod encode;
+#[cfg(test)]
+mod tests;
+mod tracks;
+
+use fearless_simd::Level;
+
+use super::{Channel, Clip, Interpolation, Keys};
+use crate::anim::Pose;
+use crate::anim::crowd::lanes::{GROUP, Group};
+use crate::math::Transform;
+
+/// Frames from one control point to the next, and in a segment.
+const SPAN: usize = 8;
+const SEGMENT: usize = 16;
+/// The groups of a block in a decoded row: rotation, translation and scale.
+const BLOCK: usize = 10;
+const MOST_BITS: u8 = 30;
+
+/// Why a clip cannot be packed or loaded.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PackError {
+    /// The tolerance is not above zero, or is finer than 32-bit numbers can hold for this clip.
+    #[error("the clip cannot be kept within that tolerance; give a larger one")]
+    Tolerance,
+    /// It has too many frames and joints.
+    #[error("the clip is too long to pack")]
+    TooLarge,
+    /// The bytes are of a later version.
+    #[error("the packed clip is of version {0}, and needs a later Quaternia")]
+    Version(u32),
+    /// The bytes are cut off or changed.
+    #[error("not a packed clip, or a damaged one")]
+    Damaged,
+}
+
+/// Evenly spaced frames, from `first` up to the next run's. A jump is a run that starts where the last one ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Run {
+    time: f32,
+    step: f32,
+    first: u32,
+}
+
+/// One number of a row, as its constant value or as a track.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Entry {
+    slot: u32,
+    value: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Segment {
+    /// In bytes.
+    start: u32,
+    row_bits: u32,
+    /// Multiplies every track's step.
+    coarseness: f32,
+}
+
+/// A clip at a fraction of its size, within a tolerance. Visibility is left out.
+///
+/// ```
+/// use quaternia::anim::{Channel, Clip, Interpolation, Joint, Keys, PackedClip, Skeleton};
+/// use quaternia::glam::Quat;
+///
+/// let skeleton = Skeleton::new(vec![Joint::new("fan", None, Default::default())])?;
+/// let keys = Keys::new(vec![0.0, 1.0], vec![Quat::IDENTITY, Quat::from_rotation_y(2.0)], Interpolation::Linear)?;
+/// let clip = Clip::new("spin", vec![Channel::Rotation { joint: 0, keys }]);
+/// let bytes = PackedClip::new(&skeleton, &[], &clip, 0.0002)?.to_bytes();
+///
+/// let packed = PackedClip::from_bytes(&bytes)?;
+/// assert!(clip.largest_error(&skeleton, |time, pose| packed.sample(time, pose)) <= 0.0002);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct PackedClip {
+    name: String,
+    duration: f32,
+    joint_count: usize,
+    morph_count: usize,
+    frame_count: usize,
+    runs: Vec<Run>,
+    /// For each block: `L`, then `R`.
+    frames: Vec<Group>,
+    /// What is not zero in the row, beside the tracks; each `w` and each scale starts at 1.
+    constants: Vec<Entry>,
+    /// For each track: its slot and its least control point.
+    tracks: Vec<Entry>,
+    /// For each track: the value of one unit of a control point, and of a residual.
+    units: [Vec<f32>; 2],
+    /// The slots that end as they start, and are copied from there, so that a loop's seam stays closed.
+    closed: Vec<u32>,
+    /// By span and then by track.
+    controls: Vec<u16>,
+    segments: Vec<Segment>,
+    /// By segment and then by track.
+    widths: Vec<u8>,
+    residuals: Vec<u8>,
+}
+
+impl PackedClip {
+    /// As the clip's.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// In seconds.
+    pub fn duration(&self) -> f32 {
+        self.duration
+    }
+
+    /// The memory that it takes, which is all that playing needs. Its saved bytes are fewer.
+    pub fn bytes(&self) -> usize {
+        let lists = [
+            size_of_val(&self.runs[..]),
+            size_of_val(&self.frames[..]),
+            size_of_val(&self.constants[..]),
+            size_of_val(&self.tracks[..]),
+            2 * size_of_val(&self.units[0][..]),
+            size_of_val(&self.closed[..]),
+            size_of_val(&self.controls[..]),
+            size_of_val(&self.segments[..]),
+        ];
+        size_of::<Self>() + self.name.len() + self.widths.len() + self.residuals.len() + lists.iter().sum::<usize>()
+    }
+
+    /// Writes every joint and morph weight at a time; the ends hold. This allocates, which an
+    /// [`Animator`](crate::anim::play::Animator) does not.
+    pub fn sample(&self, time: f32, pose: &mut Pose) {
+        let mut scratch = vec![Group::default(); self.scratch_len()];
+        self.read(self.decode(Level::new(), time, &mut scratch), pose);
+    }
+
+    pub(crate) fn fits(&self, joints: usize, morphs: usize) -> bool {
+        self.joint_count == joints && self.morph_count == morphs
+    }
+
+    fn read(&self, row: &[Group], pose: &mut Pose) {
+        for (joint, local) in pose.joints.iter_mut().enumerate().take(self.joint_count) {
+            let number = |group: usize| row[joint / GROUP * BLOCK + group].0[joint % GROUP];
+            *local = Transform {
+                rotation: glam::Quat::from_array([0, 1, 2, 3].map(number)),
+                translation: [4, 5, 6].map(number).into(),
+                scale: [7, 8, 9].map(number).into(),
+            };
+        }
+        let weights = row[self.block_count() * BLOCK..].iter().flat_map(|group| group.0).take(self.morph_count);
+        pose.morph_weights.iter_mut().zip(weights).for_each(|(own, weight)| *own = weight);
+    }
+
+    /// Unpacks it, with keys 60 times a second.
+    pub fn to_clip(&self) -> Clip {
+        let steps = (self.duration * 60.0).ceil().clamp(1.0, 100_000.0) as usize;
+        let times: Vec<f32> = (0..=steps).map(|step| self.duration * step as f32 / steps as f32).collect();
+        let blank = Pose {
+            joints: vec![Transform::IDENTITY; self.joint_count],
+            morph_weights: vec![0.0; self.morph_count],
+            ..Pose::default()
+        };
+        let poses: Vec<Pose> = times
+            .iter()
+            .map(|&time| {
+                let mut pose = blank.clone();
+                self.sample(time, &mut pose);
+                pose
+            })
+            .collect();
+        let joint = |joint: usize| {
+            Channel::from_transforms(joint, &times, &poses.iter().map(|pose| pose.joints[joint]).collect::<Vec<_>>())
+        };
+        let morph = |morph: usize| {
+            Keys::new(
+                times.clone(),
+                poses.iter().map(|pose| pose.morph_weights[morph]).collect(),
+                Interpolation::Linear,
+            )
+            .map(|keys| Channel::Morph { morph, keys })
+        };
+        Clip::new(
+            &self.name,
+            (0..self.joint_count).flat_map(joint).flatten().chain((0..self.morph_count).flat_map(morph)).collect(),
+        )
+    }
+
+    fn block_count(&self) -> usize {
+        self.joint_count.div_ceil(GROUP)
+    }
+
+    fn row_len(&self) -> usize {
+        self.block_count() * BLOCK + self.morph_count.div_ceil(GROUP)
+    }
+}
+
+/// The weights of four control points at each frame of a span: the uniform cubic B-spline.
+const BASIS: [[f32; 4]; SPAN] = {
+    let (mut basis, mut frame) = ([[0.0; 4]; SPAN], 0);
+    while frame < SPAN {
+        let (t, s) = (frame as f32 / SPAN as f32, 1.0 - frame as f32 / SPAN as f32);
+        basis[frame] = [
+            s * s * s / 6.0,
+            (4.0 + t * t * (3.0 * t - 6.0)) / 6.0,
+            (4.0 + s * s * (3.0 * s - 6.0)) / 6.0,
+            t * t * t / 6.0,
+        ];
+        frame += 1;
+    }
+    basis
+};
