@@ -70,7 +70,10 @@ fn jog(matches_phases: bool) -> (Vec<String>, f32) {
 #[test]
 fn a_blend_keeps_in_step_and_its_feet_fall_in_turn() {
     let ((footfalls, in_step), (_, out_of_step)) = (jog(true), jog(false));
-    assert!((20..30).contains(&footfalls.len()) && footfalls.windows(2).all(|pair| pair[0] != pair[1]), "{footfalls:?}");
+    assert!(
+        (20..30).contains(&footfalls.len()) && footfalls.windows(2).all(|pair| pair[0] != pair[1]),
+        "{footfalls:?}"
+    );
     assert!(in_step < 0.7 * out_of_step, "{in_step} against {out_of_step}");
 }
 
@@ -95,7 +98,7 @@ fn a_spring_comes_to_the_same_place_at_any_frame_rate() {
 fn a_bad_graph_file_is_told_its_line_and_the_nearest_name() {
     let (model, text) = (character(), std::fs::read_to_string(asset("play.toml")).unwrap());
     let cases = [
-        ("version = 1", "version = 2", "version 2"),
+        ("version = 1", "version = 2", "later version"),
         ("seconds = 0.25", "secnods = 0.25", "secnods"),
         ("\"finished\"", "\"done\"", "line 22"),
         ("base = \"body\"", "base = \"waving\"", "circle"),

@@ -5,7 +5,7 @@ use quaternia::anim::{Channel, Clip, Joint, Role, Side, Skeleton};
 use quaternia::formats::read_model;
 use quaternia::glam::{Quat, Vec3};
 use quaternia::math::Transform;
-use quaternia::model::{Model, ModelData};
+use quaternia::model::{Model, ModelData, Part};
 
 use crate::support::*;
 
@@ -219,19 +219,23 @@ fn measure(source: &Model, target: &Model) -> Figures {
             let joints = lowest(&ours[frame])
                 - Some(lowest(&rest)).filter(|height| (0.0..0.05 * leg).contains(height)).unwrap_or(0.02 * leg);
             if to.ankle_height.is_some() {
-                // Swords and capes may go through the floor.
+                // Swords, capes and a robot's long arms may go through the floor.
                 let posed = target.posed(&pose);
-                let feet = to.humanoid.joints(Side::BOTH.map(Role::Foot)).unwrap();
-                let parts = target.parts.iter().filter(|part| {
-                    part.skin.is_some() || feet.iter().any(|&foot| target.skeleton.is_within(part.node, foot))
-                });
-                let is_near =
-                    |vertex: &Vec3| feet.iter().any(|&foot| vertex.distance(ours[frame][foot].translation) < 0.9 * leg);
-                parts
-                    .flat_map(|part| posed.deform(part).positions)
-                    .filter(is_near)
-                    .map(|vertex| vertex.y)
-                    .fold(f32::MAX, f32::min)
+                let legs = Side::BOTH.map(Role::leg).concat().into_iter().filter_map(|role| to.humanoid.joint(role));
+                let is_leg = |joint: usize| legs.clone().any(|top| target.skeleton.is_within(joint, top));
+                let lowest = |part: &Part| {
+                    let carrier = |vertex: usize| {
+                        part.skin.map_or(part.node, |skin| {
+                            target.skins[skin].joints[part.mesh.influences[vertex].joints[0] as usize]
+                        })
+                    };
+                    let vertices = posed.deform(part).positions.into_iter().enumerate();
+                    vertices
+                        .filter(|(vertex, _)| is_leg(carrier(*vertex)))
+                        .map(|(_, point)| point.y)
+                        .fold(f32::MAX, f32::min)
+                };
+                target.parts.iter().map(lowest).fold(f32::MAX, f32::min)
             } else {
                 joints
             }

@@ -83,7 +83,7 @@ fn the_characters_walk_plants_its_feet_bends_its_knees_and_loops() {
     let model = read_model(asset("character.glb")).unwrap();
     assert_eq!(
         model.clips.iter().map(|clip| &*clip.name).collect::<Vec<_>>(),
-        ["idle", "walk", "run", "wave", "twist"]
+        ["idle", "walk", "run", "wave", "twist", "jump", "leap", "land"]
     );
     let joint = |name: &str, time: f32| {
         model.skeleton.model_transforms(&model.pose_at(Some(1), time))[model.skeleton.find(name).unwrap()]

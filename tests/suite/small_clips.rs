@@ -25,7 +25,9 @@ fn worst_error(model: &Model, clip: usize, other: impl Fn(f32) -> Pose) -> f32 {
         let time = step as f32 / 311.0;
         let [a, b] = [model.pose_at(Some(clip), time), other(time)].map(|pose| model.skeleton.model_transforms(&pose));
         let points = a.into_iter().zip(b).flat_map(|pair| Vec3::AXES.map(|axis| (pair, 0.03 * axis)));
-        points.map(|((a, b), point)| (a.translation + a.rotation * point).distance(b.translation + b.rotation * point)).fold(0.0, f32::max)
+        points
+            .map(|((a, b), point)| (a.translation + a.rotation * point).distance(b.translation + b.rotation * point))
+            .fold(0.0, f32::max)
     };
     (0..=(model.clips[clip].duration * 311.0) as u32).map(at).fold(0.0, f32::max)
 }
@@ -33,7 +35,8 @@ fn worst_error(model: &Model, clip: usize, other: impl Fn(f32) -> Pose) -> f32 {
 /// Writes a capture in metres as `name.glb`.
 fn in_metres(folder: &Folder, name: &str) -> Model {
     let capture = shared(&format!("motion/captures/cmu/{name}.bvh"));
-    Outcome::of(folder.command(["convert", "--scale", "0.056444", "-o", &format!("{name}.glb")]).arg(capture)).succeeds();
+    Outcome::of(folder.command(["convert", "--scale", "0.056444", "-o", &format!("{name}.glb")]).arg(capture))
+        .succeeds();
     read_model(folder.path(&format!("{name}.glb"))).unwrap()
 }
 
@@ -44,7 +47,10 @@ fn reduce(folder: &Folder, name: &str, tolerance: f32) -> [u64; 2] {
     let [whole, lean] = paths.each_ref().map(|path| read_model(path).unwrap());
     for clip in 0..whole.clips.len() {
         let error = worst_error(&whole, clip, |time| lean.pose_at(Some(clip), time));
-        assert!(error <= tolerance && lean.clips[clip].duration == whole.clips[clip].duration, "{name} {clip}: {error}");
+        assert!(
+            error <= tolerance && lean.clips[clip].duration == whole.clips[clip].duration,
+            "{name} {clip}: {error}"
+        );
     }
     let sizes = paths.map(|path| path.metadata().unwrap().len());
     assert!(report.contains(&format!("to {} bytes", sizes[1])) && report.contains(" mm"), "{report}");

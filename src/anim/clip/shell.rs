@@ -13,6 +13,9 @@ use crate::math::Transform;
 /// How far from a joint its skin is taken to be, in model units: 3 cm, if those are metres.
 pub(super) const SKIN: f32 = 0.03;
 
+/// A lever is followed through this many joints. It only guides the search, so a longer chain costs no accuracy.
+const DEEPEST: usize = 256;
+
 pub(super) struct Shell<'a> {
     pub skeleton: &'a Skeleton,
     /// For each joint, [`SKIN`] in its own units.
@@ -53,7 +56,7 @@ impl<'a> Shell<'a> {
         for places in poses {
             for (joint, place) in places.iter().enumerate() {
                 let skin = self.radii[joint] * place.scale.abs().max_element();
-                for above in self.skeleton.ancestry(joint).take(256) {
+                for above in self.skeleton.ancestry(joint).take(DEEPEST) {
                     levers[above].reach =
                         levers[above].reach.max(place.translation.distance(places[above].translation) + skin);
                 }
@@ -63,6 +66,30 @@ impl<'a> Shell<'a> {
             }
         }
         levers
+    }
+
+    /// For each joint, itself and those that it carries.
+    pub fn carried(&self) -> Vec<Vec<usize>> {
+        let mut carried = vec![Vec::new(); self.radii.len()];
+        for joint in 0..carried.len() {
+            self.skeleton.ancestry(joint).take(DEEPEST).for_each(|above| carried[above].push(joint));
+        }
+        carried
+    }
+
+    /// How far the farthest point that a joint carries ever is from an axis in the joint's own space.
+    pub fn reach_about<'b>(
+        &self,
+        joint: usize,
+        carried: &[usize],
+        axis: Vec3,
+        poses: impl Iterator<Item = &'b Vec<Transform>>,
+    ) -> f32 {
+        let reach = |places: &[Transform], own: usize| {
+            (places[own].translation - places[joint].translation).cross(places[joint].rotation * axis).length()
+                + self.radii[own] * places[own].scale.abs().max_element()
+        };
+        poses.flat_map(|places| carried.iter().map(|&own| reach(places, own))).fold(0.0, f32::max)
     }
 }
 

@@ -116,7 +116,7 @@ impl FootPlanter {
             (hip.y - target.y - (length * length - (target - hip).with_y(0.0).length_squared()).max(0.0).sqrt())
                 .min(ankle.y - target.y + 0.1 * length)
         };
-        let lowest = -self.feet[0].height.value.y.min(self.feet[1].height.value.y) + stance.root.translation.y;
+        let lowest = stance.root.translation.y - self.feet[0].height.value.y.min(self.feet[1].height.value.y);
         let crouch = shortfall(0).max(shortfall(1)).max(lowest * stance.weight).min(DEEPEST_CROUCH * self.leg_length);
         self.pelvis.follow(Vec3::NEG_Y * crouch, PELVIS, stance.seconds);
         pose.shift(self.hips, self.pelvis.value);
@@ -152,7 +152,7 @@ impl FootPlanter {
         let velocity =
             (motion.to_transform().transform_point(local[pivot]) - last_local[pivot]).with_y(0.0) / seconds.max(1e-6);
         let limit = usize::from(foot.is_planted);
-        foot.is_planted = weight > 0.5 && lifts[pivot] < LIFTS[limit] * leg && velocity.length() < SPEEDS[limit] * leg;
+        foot.is_planted = weight > 0.9 && lifts[pivot] < LIFTS[limit] * leg && velocity.length() < SPEEDS[limit] * leg;
         if foot.is_planted {
             let slip = foot.slip.value + (last_world[pivot] - world[pivot]).with_y(0.0);
             foot.slip = Spring { value: slip.clamp_length_max(LONGEST_SLIP * leg), velocity: Vec3::ZERO };
@@ -171,8 +171,11 @@ impl FootPlanter {
         let clearing = |point: Vec3| ground(point) - gradient.dot(point - ankle);
         let ahead =
             ball + (root.rotation * velocity * LOOK_AHEAD).clamp_length_max(0.4 * leg) * f32::from(!foot.is_planted);
-        let height = root.translation.y
-            + weight * (clearing(ankle).max(clearing(ball)).max(clearing(ahead)) - root.translation.y);
+        // A planted foot is pressed onto the ground, wherever a blend has left it.
+        let lift = lifts[0].min(lifts[1]);
+        let floor = clearing(ankle).max(clearing(ball)).max(clearing(ahead))
+            - if foot.is_planted { lift.max(0.0) } else { 0.0 };
+        let height = root.translation.y + weight * (floor - root.translation.y);
         let half_life = if is_new || weight <= 0.0 { 0.0 } else { FOOT_HEIGHT[usize::from(foot.is_planted)] };
         foot.height.follow(Vec3::Y * height, half_life, seconds);
         foot.tilt.follow(
@@ -181,7 +184,7 @@ impl FootPlanter {
             seconds,
         );
 
-        let rise = (foot.height.value.y - root.translation.y) * weight;
+        let rise = (foot.height.value.y - root.translation.y - lift.min(0.0)) * weight;
         let tilt: Quat = foot.tilt.value;
         Transform::new(local[0] + root.rotation.conjugate() * foot.slip.value + Vec3::Y * rise, tilt)
     }

@@ -15,7 +15,7 @@ use crate::anim::{Role, Side};
 use crate::curve::smoothstep;
 
 /// In leg lengths: how far a foot may be pulled from where the turns put it.
-const LONGEST_PULL: f32 = 0.25;
+const LONGEST_PULL: f32 = 0.35;
 /// Seconds in which a foot is let go, and over which heights are smoothed.
 const RELEASE: f32 = 0.35;
 const SMOOTHING: f32 = 0.06;

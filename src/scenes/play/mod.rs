@@ -255,7 +255,7 @@ mod tests {
             100.0 * slide / distance,
             snap.to_degrees()
         );
-        assert!(distance > 50.0 && highest > 0.5 && gaps.len() > 1500);
+        assert!(distance > 45.0 && highest > 0.5 && gaps.len() > 1500);
         assert!(slide < 0.03 * distance && worst < 0.02 && snap.to_degrees() < 30.0);
     }
 }

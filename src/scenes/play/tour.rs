@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 use super::driver::Intent;
 
 /// It is back at its start by then.
-pub const SECONDS: u32 = 34;
+pub const SECONDS: u32 = 29;
 pub const START: Vec3 = Vec3::new(0.0, 0.0, -1.5);
 const NEAR_ENOUGH: f32 = 1.1;
 

@@ -1,6 +1,6 @@
 //! A packed clip as bytes: a signature, a version, its lists in little-endian order, and a checksum.
 
-use super::{Entry, MOST_BITS, PackError, PackedClip, Run, SEGMENT, SPAN, Segment};
+use super::{Entry, MOST_BITS, PackError, PackedClip, Run, SEGMENT, SPAN, Segment, Width};
 use crate::anim::crowd::lanes::{GROUP, Group};
 
 const SIGNATURE: &[u8; 4] = b"QCLP";
@@ -58,7 +58,9 @@ impl PackedClip {
             .chain(self.segments.iter().map(|segment| segment.coarseness.to_bits()));
         let mut bytes: Vec<u8> = SIGNATURE.iter().copied().chain(words.flat_map(u32::to_le_bytes)).collect();
         bytes.extend(self.controls.iter().flat_map(|point| point.to_le_bytes()));
-        bytes.extend([self.name.as_bytes(), &self.widths, &self.residuals].concat());
+        bytes.extend(
+            self.name.bytes().chain(self.widths.iter().map(|width| width.0)).chain(self.residuals.iter().copied()),
+        );
         bytes.extend(checksum(&bytes).to_le_bytes());
         bytes
     }
@@ -98,13 +100,14 @@ impl PackedClip {
         let controls =
             reader.take((frame_count.checked_sub(1)? / SPAN + 4).checked_mul(track_count)?.checked_mul(2)?)?;
         let name = String::from_utf8(reader.take(name_length)?.to_vec()).ok()?;
-        let widths = reader.take(coarsenesses.len().checked_mul(track_count)?)?.to_vec();
+        let widths: Vec<Width> =
+            reader.take(coarsenesses.len().checked_mul(track_count)?)?.iter().copied().map(Width).collect();
 
         let (mut segments, mut start) = (Vec::new(), 0_u32);
         for (index, coarseness) in coarsenesses.into_iter().enumerate() {
-            let row_bits = widths[index * track_count..][..track_count]
-                .iter()
-                .try_fold(0_u32, |sum, &width| sum.checked_add(width.into()).filter(|_| width <= MOST_BITS))?;
+            let row_bits = widths[index * track_count..][..track_count].iter().try_fold(0_u32, |sum, &width| {
+                sum.checked_add(width.bits().into()).filter(|_| width.bits() <= MOST_BITS)
+            })?;
             segments.push(Segment { start, row_bits, coarseness });
             start = start
                 .checked_add(row_bits.checked_mul((frame_count - index * SEGMENT).min(SEGMENT) as u32)?.div_ceil(8))?;

@@ -90,11 +90,11 @@ impl PackedClip {
         for first in (0..count).step_by(64) {
             let length = (count - first).min(64);
             let (mut codes, mut values) = ([0_i32; 64], [0.0_f32; 64]);
-            for (code, &width) in codes.iter_mut().zip(&widths[first..][..length]) {
+            let widths = &widths[first..][..length];
+            for (code, &width) in codes.iter_mut().zip(widths) {
                 let word = residuals[bit / 8..].first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes));
-                // The shifts drop the other tracks' bits, and spread the sign.
-                *code = (((word >> (bit % 8)) << (63 - width) << 1) as i64 >> 1 >> (63 - width)) as i32;
-                bit += usize::from(width);
+                *code = width.halves((word >> (bit % 8)) as u32 & ((1 << width.bits()) - 1));
+                bit += usize::from(width.bits());
             }
             let [a, b, c, d] = [0, 1, 2, 3].map(|point| &controls[point * count + first..][..length]);
             let ([of_control, of_residual], tracks) =
@@ -104,7 +104,8 @@ impl PackedClip {
                     + weights[1] * f32::from(b[at])
                     + weights[2] * f32::from(c[at])
                     + weights[3] * f32::from(d[at]);
-                values[at] = spline * of_control[at] + codes[at] as f32 * segment.coarseness * of_residual[at];
+                let step = widths[at].step() * segment.coarseness * of_residual[at];
+                values[at] = spline * of_control[at] + 0.5 * codes[at] as f32 * step;
             }
             tracks.iter().zip(values).for_each(|(track, value)| *number(row, track.slot) = track.value + value);
         }

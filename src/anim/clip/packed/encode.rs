@@ -5,7 +5,7 @@ use glam::Quat;
 
 use super::decode::number;
 use super::tracks::{self, MORPH_TOLERANCE, Track};
-use super::{BASIS, BLOCK, Entry, MOST_BITS, PackError, PackedClip, Run, SEGMENT, SPAN, Segment};
+use super::{BASIS, BLOCK, Entry, PackError, PackedClip, Run, SEGMENT, SPAN, Segment, Width};
 use crate::anim::clip::resample::{PROBES, nlerp_knots, nlerp_poses};
 use crate::anim::clip::shell::Shell;
 use crate::anim::crowd::lanes::{GROUP, Group};
@@ -18,9 +18,9 @@ const INTERPOLATION: f32 = 0.4;
 const CONSTANT: f32 = 0.02;
 const MARGIN: f32 = 0.03;
 /// A segment's coarseness is the first of `COARSEST / FINER^n` that is good enough.
-const COARSEST: f32 = 1.2;
-const FINER: f32 = 1.09;
-const TRIES: i32 = 64;
+const COARSEST: f32 = 2.0;
+const FINER: f32 = 1.07;
+const TRIES: i32 = 96;
 
 struct Packer<'a> {
     shell: Shell<'a>,
@@ -127,14 +127,18 @@ fn allowances(shell: &Shell, clip: &Clip, times: &[f32], poses: &[Pose], toleran
 impl Packer<'_> {
     fn find_tracks(&mut self, tolerance: f32) {
         let (packed, skeleton) = (&mut self.packed, self.shell.skeleton);
-        let levers = self
-            .shell
-            .levers(self.poses.iter().step_by(self.poses.len() / 256 + 1).map(|pose| skeleton.model_transforms(pose)));
+        let some_poses = self.poses.iter().step_by(self.poses.len() / 256 + 1);
+        let places: Vec<_> = some_poses.map(|pose| skeleton.model_transforms(pose)).collect();
+        let levers = self.shell.levers(places.iter().cloned());
         let identity = [Quat::IDENTITY.to_array(); 2].concat().into_iter().map(|part| Group([part; GROUP]));
         packed.frames = identity.collect::<Vec<_>>().repeat(packed.block_count());
-        let mut all = Vec::new();
+        let (carried, mut all) = (self.shell.carried(), Vec::new());
         for (joint, lever) in levers.into_iter().enumerate() {
-            let (frames, tracks) = tracks::of_joint(&self.poses, joint, lever, tolerance);
+            let reach_about = |axis| self.shell.reach_about(joint, &carried[joint], axis, places.iter().step_by(4));
+            // A finer step in a joint that carries many limbs buys a coarser one in each of them.
+            let ends = carried[joint].iter().filter(|&&own| carried[own].len() == 1).count().max(1);
+            let (frames, tracks) =
+                tracks::of_joint(&self.poses, joint, lever, reach_about, tolerance / (ends as f32).powf(0.25));
             packed.frames[joint / GROUP * 8..]
                 .iter_mut()
                 .zip(frames.map(|frame| frame.to_array()).concat())
@@ -202,21 +206,31 @@ impl Packer<'_> {
             let tries = (first_try..TRIES)
                 .find(|&tries| self.is_good(frames.clone(), misses, coarseness(tries)))
                 .ok_or(PackError::Tolerance)?;
-            first_try = (tries - 5).max(0);
+            first_try = (tries - 7).max(0);
             self.write_segment(misses, coarseness(tries))?;
         }
         self.packed.residuals.extend([0; 8]);
         Ok(())
     }
 
+    fn widths(&self, misses: &[f32], coarseness: f32) -> Option<Vec<Width>> {
+        let width = |(track, unit): (usize, &f32)| {
+            let own = misses.iter().skip(track).step_by(self.tracks.len());
+            Width::holding(own.fold(0.0_f32, |most, miss| most.max(miss.abs())) / (coarseness * unit))
+        };
+        self.packed.units[1].iter().enumerate().map(width).collect()
+    }
+
     fn is_good(&self, frames: std::ops::Range<usize>, misses: &[f32], coarseness: f32) -> bool {
         let (packed, count) = (&self.packed, self.tracks.len());
+        let Some(widths) = self.widths(misses, coarseness) else { return false };
         let (mut row, mut pose) = (vec![Group::default(); packed.row_len()], self.poses[0].clone());
         frames.enumerate().all(|(at, frame)| {
             packed.write_constants(&mut row);
-            for ((track, &miss), unit) in self.tracks.iter().zip(&misses[at * count..]).zip(&packed.units[1]) {
-                let step = coarseness * unit;
-                *number(&mut row, track.slot) = track.values[frame] - miss + (miss / step).round() * step;
+            for (index, (track, width)) in self.tracks.iter().zip(&widths).enumerate() {
+                let (miss, step) = (misses[at * count + index], coarseness * packed.units[1][index]);
+                let stored = 0.5 * width.halves(width.code(miss / step)) as f32 * width.step() * step;
+                *number(&mut row, track.slot) = track.values[frame] - miss + stored;
             }
             let same = row.clone();
             dispatch!(Level::baseline(), simd => packed.interpolate(simd, &mut row, &same, 0.0));
@@ -228,29 +242,18 @@ impl Packer<'_> {
     }
 
     fn write_segment(&mut self, misses: &[f32], coarseness: f32) -> Result<(), PackError> {
-        let (packed, count) = (&mut self.packed, self.tracks.len());
-        let codes: Vec<i64> = misses
-            .iter()
-            .zip(packed.units[1].iter().cycle())
-            .map(|(miss, unit)| (miss / (coarseness * unit)).round() as i64)
-            .collect();
-        let bits = |code: i64| if code == 0 { 0 } else { 65 - code.max(!code).leading_zeros() as u8 };
-        let widths: Vec<u8> = (0..count)
-            .map(|track| codes.iter().skip(track).step_by(count).map(|&code| bits(code)).max().unwrap_or(0))
-            .collect();
-        if widths.iter().any(|&width| width > MOST_BITS) {
-            return Err(PackError::Tolerance);
-        }
+        let widths = self.widths(misses, coarseness).ok_or(PackError::Tolerance)?;
+        let packed = &mut self.packed;
         let start = packed.residuals.len().try_into().map_err(|_| PackError::TooLarge)?;
         packed.segments.push(Segment {
             start,
-            row_bits: widths.iter().map(|&width| u32::from(width)).sum(),
+            row_bits: widths.iter().map(|width| u32::from(width.bits())).sum(),
             coarseness,
         });
         let (mut pending, mut held) = (0_u64, 0);
-        for (&code, &width) in codes.iter().zip(widths.iter().cycle()) {
-            pending |= (code as u64 & ((1 << width) - 1)) << held;
-            held += width;
+        for (miss, (width, unit)) in misses.iter().zip(widths.iter().zip(&packed.units[1]).cycle()) {
+            pending |= u64::from(width.code(miss / (coarseness * unit))) << held;
+            held += width.bits();
             while held >= 8 {
                 packed.residuals.push(pending as u8);
                 (pending, held) = (pending >> 8, held - 8);

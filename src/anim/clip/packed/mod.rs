@@ -26,7 +26,7 @@ use crate::anim::crowd::lanes::{GROUP, Group};
 use crate::math::Transform;
 
 /// Frames from one control point to the next, and in a segment.
-const SPAN: usize = 8;
+const SPAN: usize = 16;
 const SEGMENT: usize = 16;
 /// The groups of a block in a decoded row: rotation, translation and scale.
 const BLOCK: usize = 10;
@@ -74,6 +74,42 @@ struct Segment {
     coarseness: f32,
 }
 
+/// How one track's residuals are stored in one segment: in how many bits, and by how many sixteenths their step is
+/// shortened so that they just fill those bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Width(u8);
+
+impl Width {
+    /// The fewest bits that hold every residual of up to `steps` steps.
+    fn holding(steps: f32) -> Option<Self> {
+        let bits = (0..=MOST_BITS).find(|&bits| 2.0 * steps <= (1 << bits) as f32)?;
+        let spare = 16.0 - 32.0 * steps / (1 << bits) as f32;
+        Some(Self(bits | (spare as u8).min(7) << 5))
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u8 {
+        self.0 & 31
+    }
+
+    #[inline(always)]
+    fn step(self) -> f32 {
+        1.0 - f32::from(self.0 >> 5) / 16.0
+    }
+
+    /// The codes lie evenly about zero: with no bits the only value is 0, and with one they are -1/2 and 1/2.
+    fn code(self, steps: f32) -> u32 {
+        let count = 1_i64 << self.bits();
+        (((2.0 * steps / self.step()).floor() as i64 + count) >> 1).clamp(0, count - 1) as u32
+    }
+
+    /// That value in half steps, before they are shortened.
+    #[inline(always)]
+    fn halves(self, code: u32) -> i32 {
+        (2 * code + 1).wrapping_sub(1 << self.bits()) as i32
+    }
+}
+
 /// A clip at a fraction of its size, within a tolerance. Visibility is left out.
 ///
 /// ```
@@ -111,7 +147,7 @@ pub struct PackedClip {
     controls: Vec<u16>,
     segments: Vec<Segment>,
     /// By segment and then by track.
-    widths: Vec<u8>,
+    widths: Vec<Width>,
     residuals: Vec<u8>,
 }
 

@@ -35,7 +35,13 @@ fn principal_axes(vectors: &[Vec3]) -> Quat {
 }
 
 /// `L` and `R` of a joint, and its ten tracks.
-pub(super) fn of_joint(poses: &[Pose], joint: usize, lever: Lever, tolerance: f32) -> ([Quat; 2], Vec<Track>) {
+pub(super) fn of_joint(
+    poses: &[Pose],
+    joint: usize,
+    lever: Lever,
+    reach_about: impl Fn(Vec3) -> f32,
+    tolerance: f32,
+) -> ([Quat; 2], Vec<Track>) {
     let locals = || poses.iter().map(|pose| pose.joints[joint]);
     let (first, last) = (poses[0].joints[joint], poses[poses.len() - 1].joints[joint]);
     let mean = Quat::from_vec4(
@@ -60,7 +66,7 @@ pub(super) fn of_joint(poses: &[Pose], joint: usize, lever: Lever, tolerance: f3
         track(
             part,
             turns.iter().map(|turn| turn[part]).collect(),
-            2.0 * lever.reach,
+            2.0 * Vec3::AXES.get(part).map_or(lever.reach, |&axis| reach_about(basis * axis).max(0.15 * lever.reach)),
             math::angle_between(first.rotation, last.rotation) < 1e-6,
         )
     });
