@@ -3,6 +3,8 @@
 override DETAILED: bool;
 // The sky has no glow and the fog is even, as in the studio, which spares most of the work on both.
 override UNIFORM_FOG: bool = false;
+// A panorama gives the light, and colours go through the neutral tone map.
+override IMAGE_LIT: bool = false;
 // The target is an sRGB view, which blends light and then encodes it.
 override TARGET_ENCODES: bool = false;
 
@@ -22,6 +24,12 @@ struct Globals {
     glow: vec3f,
     ambient: vec3f,
     @size(16) bounce: vec3f,
+    // The middle of the contact map in x and z, one over its side, and the height of the ground.
+    contact: vec4f,
+    // The cosine and the sine.
+    panorama_turn: vec2f,
+    panorama_exposure: f32,
+    grid_strength: f32,
     viewport: vec2f,
     line_scale: f32,
     time: f32,
@@ -33,6 +41,15 @@ struct Globals {
 }
 
 @group(0) @binding(0) var<uniform> globals: Globals;
+@group(0) @binding(2) var panorama: texture_cube<f32>;
+@group(0) @binding(3) var smooth_sampler: sampler;
+
+// The light from around a direction, as a surface of some roughness mirrors it. Each mip level holds one roughness.
+fn panorama_light(direction: vec3f, roughness: f32) -> vec3f {
+    let turn = globals.panorama_turn;
+    let turned = vec3f(turn.x * direction.x - turn.y * direction.z, direction.y, turn.y * direction.x + turn.x * direction.z);
+    return textureSampleLevel(panorama, smooth_sampler, turned, 4.0 * roughness).rgb * globals.panorama_exposure;
+}
 
 // Three random numbers from 0 to 1 for a cell. Integer arithmetic gives the same on every GPU.
 fn random(cell: vec2f, seed: u32) -> vec3f {
@@ -71,8 +88,21 @@ fn transmittance(position: vec3f) -> f32 {
     return exp(-globals.fog_density * mean_density * distance(position, globals.eye));
 }
 
-// Krzysztof Narkowicz's rational fit to the ACES filmic curve.
+// Khronos's PBR Neutral. It takes off the 4% that any surface mirrors, so that a base colour comes out as it went in,
+// and bends only what is brighter than 0.76.
+fn neutral_tone_map(light: vec3f) -> vec3f {
+    let least = min(min(light.r, light.g), min(light.b, 0.08));
+    let color = light - (least - 6.25 * least * least);
+    let peak = max(max(color.r, color.g), max(color.b, 0.76));
+    let new_peak = 1.0 - 0.24 * 0.24 / (peak - 0.52);
+    return mix(vec3f(new_peak), color * (new_peak / peak), 1.0 / (0.15 * (peak - new_peak) + 1.0));
+}
+
 fn tone_map(light: vec3f) -> vec3f {
+    if IMAGE_LIT {
+        return neutral_tone_map(light);
+    }
+    // Krzysztof Narkowicz's rational fit to the ACES filmic curve.
     let x = light * 0.8;
     return saturate(x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14));
 }
@@ -91,13 +121,17 @@ fn encode_exactly(color: vec3f) -> vec3f {
     return select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, 12.92 * color, color < vec3f(0.0031308));
 }
 
-// Tone-maps and encodes light, with noise of one 8-bit step that hides the bands in slow gradients.
-fn display(light: vec3f, pixel: vec2f) -> vec3f {
+fn decode_srgb(color: vec3f) -> vec3f {
+    return select(pow((color + 0.055) / 1.055, vec3f(2.4)), color / 12.92, color < vec3f(0.04045));
+}
+
+// Encodes a colour, with noise of one 8-bit step that hides the bands in slow gradients.
+fn dithered(color: vec3f, pixel: vec2f) -> vec3f {
     if TARGET_ENCODES {
-        return tone_map(light);
+        return color;
     }
     let noise = fract(dot(pixel, vec2f(0.7548777, 0.5698403))) - 0.5;
-    return encode_srgb(tone_map(light)) + noise / 255.0;
+    return encode_srgb(color) + noise / 255.0;
 }
 
 // Encoded colours blend darker than light does, so a faint overlay takes a little more weight.
@@ -105,13 +139,18 @@ fn overlay_alpha(alpha: f32) -> f32 {
     return alpha * (1.0 + 0.6 * (1.0 - alpha));
 }
 
-// From the light that leaves a surface to the colour of its pixel.
-fn finish(light: vec3f, position: vec3f, pixel: vec2f) -> vec3f {
+// What reaches the eye of the light that leaves a surface.
+fn through_fog(light: vec3f, position: vec3f) -> vec3f {
     let ray = normalize(position - globals.eye);
     let fog = 1.0 - transmittance(position);
     // Thin fog is lit by the whole sky; only deep fog takes on the glow behind it.
     let haze = mix(0.6 * globals.zenith + 0.4 * globals.horizon, sky_color(ray), fog);
-    return display(mix(light, haze, fog), pixel);
+    return mix(light, haze, fog);
+}
+
+// From the light that leaves a surface to the colour of its pixel.
+fn finish(light: vec3f, position: vec3f, pixel: vec2f) -> vec3f {
+    return dithered(tone_map(through_fog(light, position)), pixel);
 }
 
 // How much of a pixel's footprint is covered by stripes `width` wide, centred on the whole numbers.

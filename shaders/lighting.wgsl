@@ -1,10 +1,13 @@
-// Three directional lights, the shadow of the first, and soft light from the sky.
+// Three directional lights, the shadow of the first, and the light of the sky or of a panorama.
 
 // The shadow map does not reach what is being drawn.
 override UNSHADOWED: bool;
+// It is the ground, on which the contact map lies.
+override GROUND: bool;
 
 @group(3) @binding(0) var shadow_map: texture_depth_2d;
 @group(3) @binding(1) var shadow_sampler: sampler_comparison;
+@group(3) @binding(2) var contact_map: texture_2d<f32>;
 
 // What the vertex shader hands to the fragment shader.
 struct Fragment {
@@ -15,6 +18,8 @@ struct Fragment {
     @location(3) color: vec4f,
     @location(4) second_uv: vec2f,
     @location(5) tangent: vec4f,
+    // From the mesh's units to the world's.
+    @location(6) scale: f32,
 }
 
 struct Surface {
@@ -27,6 +32,17 @@ struct Surface {
     specular_occlusion: f32,
     // The fraction of the surrounding light that reaches it.
     occlusion: f32,
+    // What a dielectric mirrors, head on and at a grazing angle.
+    f0: vec3f,
+    f90: f32,
+    // The fraction of its diffuse light that passes through it instead.
+    transmission: f32,
+}
+
+struct Shading {
+    reflected: vec3f,
+    // The fraction of the light from behind that gets through.
+    transmitted: vec3f,
 }
 
 fn shadow_tap(at: vec3f, offset: vec2f) -> f32 {
@@ -62,6 +78,14 @@ fn shadow_visibility(position: vec3f, normal: vec3f) -> f32 {
     return select(lit / 4.0, 1.0, outside);
 }
 
+// The fraction of the sky that the ground sees past whatever stands on it.
+fn contact_visibility(position: vec3f) -> f32 {
+    if !GROUND || UNSHADOWED {
+        return 1.0;
+    }
+    return textureSampleLevel(contact_map, smooth_sampler, (position.xz - globals.contact.xy) * globals.contact.z + 0.5, 0.0).r;
+}
+
 fn ambient_light(normal: vec3f) -> vec3f {
     return mix(globals.bounce, globals.ambient, 0.5 + 0.5 * normal.y);
 }
@@ -72,8 +96,8 @@ fn direct_light(index: u32, normal: vec3f) -> vec3f {
 
 // All the light that falls on a matt surface.
 fn irradiance(position: vec3f, normal: vec3f) -> vec3f {
-    return direct_light(0u, normal) * shadow_visibility(position, normal) + direct_light(1u, normal) + direct_light(2u, normal)
-        + ambient_light(normal);
+    let lights = direct_light(0u, normal) * shadow_visibility(position, normal) + direct_light(1u, normal) + direct_light(2u, normal);
+    return (lights + ambient_light(normal)) * contact_visibility(position);
 }
 
 // The GGX highlight of one light, with Kelemen's visibility term, times pi.
@@ -87,27 +111,56 @@ fn ggx_specular(index: u32, normal: vec3f, view: vec3f, roughness: f32) -> f32 {
     return alpha_squared / (denominator * denominator * 4.0 * max(v_dot_h * v_dot_h, 0.1));
 }
 
-fn shade(surface: Surface) -> vec3f {
-    let normal = surface.normal;
-    let view = normalize(globals.eye - surface.position);
-    let roughness = clamp(surface.roughness, 0.12, 1.0);
-    let diffuse = surface.color * (1.0 - surface.metallic);
-    let specular = mix(vec3f(0.04), surface.color, surface.metallic);
-
-    let key = direct_light(0u, normal) * shadow_visibility(surface.position, normal);
-    let others = direct_light(1u, normal) + direct_light(2u, normal);
-    var highlights = key * ggx_specular(0u, normal, view, roughness);
-    if DETAILED {
-        highlights += direct_light(1u, normal) * ggx_specular(1u, normal, view, roughness)
-            + direct_light(2u, normal) * ggx_specular(2u, normal, view, roughness);
+fn highlights(normal: vec3f, view: vec3f, roughness: f32, key_visibility: f32) -> vec3f {
+    // A light has no size, so a perfect mirror would show it in no pixel.
+    let blurred = clamp(roughness, 0.12, 1.0);
+    var light = direct_light(0u, normal) * key_visibility * ggx_specular(0u, normal, view, blurred);
+    if DETAILED && !IMAGE_LIT {
+        light += direct_light(1u, normal) * ggx_specular(1u, normal, view, blurred)
+            + direct_light(2u, normal) * ggx_specular(2u, normal, view, blurred);
     }
+    return light;
+}
 
-    // A smooth surface mirrors the sky, most strongly at a grazing angle; a rough one sees only its average.
+// What a surface mirrors of everything but the lights. A rough one sees only the average.
+fn surroundings(normal: vec3f, view: vec3f, roughness: f32) -> vec3f {
     let mirrored = reflect(-view, normal);
+    if IMAGE_LIT {
+        return panorama_light(mix(mirrored, normal, roughness * roughness), roughness);
+    }
     let sharp = mix(globals.bounce, sky_color(mirrored) + 0.7 * globals.ambient, smoothstep(-0.2, 0.05, mirrored.y));
-    let surroundings = mix(sharp, ambient_light(mirrored) + 0.25 * (key + others), roughness);
-    let grazing = 1.0 - saturate(dot(normal, view));
-    let fresnel = mix(specular, vec3f(1.0), grazing * grazing * grazing * grazing * grazing * (1.0 - roughness));
-    return diffuse * (key + (others + ambient_light(normal)) * surface.occlusion)
-        + (specular * highlights + fresnel * surroundings * surface.occlusion) * surface.specular_occlusion;
+    return mix(sharp, ambient_light(mirrored), roughness);
+}
+
+// Under even light, one bounce off GGX's microfacets gives back f0 x + f90 y. This is Brian Karis's fit to x and y, from
+// "Physically Based Shading on Mobile" (2014).
+fn split_sum(n_dot_v: f32, roughness: f32) -> vec2f {
+    let fit = roughness * vec4f(-1.0, -0.0275, -0.572, 0.022) + vec4f(1.0, 0.0425, 1.04, -0.04);
+    return vec2f(-1.04, 1.04) * (min(fit.x * fit.x, exp2(-9.28 * n_dot_v)) * fit.x + fit.y) + fit.zw;
+}
+
+// The fraction of even light that is mirrored in all. The part 1 - x - y meets the surface again, and again, and keeps
+// the mean Fresnel factor each time: a geometric series (Fdez-Aguera, 2019). For f0 = 1 the whole is exactly 1.
+fn specular_albedo(f0: vec3f, f90: f32, split: vec2f) -> vec3f {
+    let mean_fresnel = f0 + (f90 - f0) / 21.0;
+    return (f0 * split.x + f90 * split.y) / (1.0 - mean_fresnel * (1.0 - split.x - split.y));
+}
+
+fn shade(surface: Surface, view: vec3f, key_visibility: f32) -> Shading {
+    let normal = surface.normal;
+    let split = split_sum(saturate(dot(normal, view)), surface.roughness);
+    let dielectric = specular_albedo(surface.f0, surface.f90, split);
+    let mirroring = mix(dielectric, specular_albedo(surface.color, 1.0, split), surface.metallic);
+    // Only what is not mirrored enters the surface, so a white one gives back all its light and no more.
+    let entering = surface.color * (1.0 - surface.metallic) * (1.0 - dielectric);
+
+    var soft = ambient_light(normal) + direct_light(1u, normal) + direct_light(2u, normal);
+    if IMAGE_LIT {
+        // At full roughness GGX's lobe is the cosine's.
+        soft = panorama_light(normal, 1.0);
+    }
+    let diffuse = entering * (1.0 - surface.transmission) * (direct_light(0u, normal) * key_visibility + soft * surface.occlusion);
+    let specular = mix(surface.f0, surface.color, surface.metallic) * highlights(normal, view, surface.roughness, key_visibility)
+        + mirroring * surroundings(normal, view, surface.roughness) * surface.occlusion;
+    return Shading((diffuse + specular * surface.specular_occlusion) * contact_visibility(surface.position), entering * surface.transmission);
 }

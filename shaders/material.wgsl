@@ -5,10 +5,21 @@ override EMISSIVE_MAP: bool;
 override NORMAL_MAP: bool;
 override METALLIC_ROUGHNESS_MAP: bool;
 override OCCLUSION_MAP: bool;
+override TRANSMISSION_MAP: bool;
+override THICKNESS_MAP: bool;
+override SPECULAR_MAP: bool;
+override SPECULAR_COLOR_MAP: bool;
+override CLEARCOAT_MAP: bool;
+override CLEARCOAT_ROUGHNESS_MAP: bool;
+override CLEARCOAT_NORMAL_MAP: bool;
+override CLEARCOAT: bool;
+override TRANSMISSIVE: bool;
 // Some map has a transform, or uses the second set of texture coordinates.
 override MAPPINGS: bool;
 override MASKED: bool;
 override BLENDED: bool;
+// Its opaque texels have been drawn already.
+override SKIPS_OPAQUE: bool;
 override UNLIT: bool;
 // The base colour goes to the screen as it is, past the fog and the tone map.
 override EXACT: bool;
@@ -30,7 +41,18 @@ struct Material {
     roughness: f32,
     normal_scale: f32,
     cutoff: f32,
-    mappings: array<Mapping, 5>,
+    f0: vec3f,
+    specular: f32,
+    // The fraction of each colour that is left after one unit of the volume, as its logarithm to base 2.
+    absorption: vec3f,
+    transmission: f32,
+    thickness: f32,
+    ior: f32,
+    clearcoat: f32,
+    clearcoat_roughness: f32,
+    clearcoat_normal_scale: f32,
+    @size(12) shadow_cutoff: f32,
+    mappings: array<Mapping, 12>,
 }
 
 @group(2) @binding(0) var<uniform> material: Material;
@@ -44,6 +66,20 @@ struct Material {
 @group(2) @binding(8) var metallic_roughness_sampler: sampler;
 @group(2) @binding(9) var occlusion_map: texture_2d<f32>;
 @group(2) @binding(10) var occlusion_sampler: sampler;
+@group(2) @binding(11) var transmission_map: texture_2d<f32>;
+@group(2) @binding(12) var transmission_sampler: sampler;
+@group(2) @binding(13) var thickness_map: texture_2d<f32>;
+@group(2) @binding(14) var thickness_sampler: sampler;
+@group(2) @binding(15) var specular_map: texture_2d<f32>;
+@group(2) @binding(16) var specular_sampler: sampler;
+@group(2) @binding(17) var specular_color_map: texture_2d<f32>;
+@group(2) @binding(18) var specular_color_sampler: sampler;
+@group(2) @binding(19) var clearcoat_map: texture_2d<f32>;
+@group(2) @binding(20) var clearcoat_sampler: sampler;
+@group(2) @binding(21) var clearcoat_roughness_map: texture_2d<f32>;
+@group(2) @binding(22) var clearcoat_roughness_sampler: sampler;
+@group(2) @binding(23) var clearcoat_normal_map: texture_2d<f32>;
+@group(2) @binding(24) var clearcoat_normal_sampler: sampler;
 
 // Where to sample a map, counted in the order of the bindings.
 fn uv_of(fragment: Fragment, map: u32) -> vec2f {
@@ -79,6 +115,13 @@ fn cut_out(fragment: Fragment) {
     }
 }
 
+@fragment
+fn cut_out_shadow(fragment: Fragment) {
+    if base_color(fragment).a < material.shadow_cutoff {
+        discard;
+    }
+}
+
 // The normal on the side that is seen. A mesh with no normals is shaded flat.
 fn visible_normal(fragment: Fragment, front: bool) -> vec3f {
     let flat = normalize(cross(normalize(dpdy(fragment.position)), normalize(dpdx(fragment.position))));
@@ -110,7 +153,8 @@ fn surface_of(fragment: Fragment, front: bool, color: vec3f) -> Surface {
     // Nearly black vertex colours are taken for baked shadow.
     let specular_occlusion = saturate(7.0 * max(fragment.color.r, max(fragment.color.g, fragment.color.b)));
     let normal = visible_normal(fragment, front);
-    var surface = Surface(fragment.position, normal, color, material.metallic, material.roughness, specular_occlusion, 1.0);
+    var surface = Surface(fragment.position, normal, color, material.metallic, material.roughness, specular_occlusion, 1.0,
+        material.f0, material.specular, 0.0);
     if NORMAL_MAP {
         let uv = uv_of(fragment, 2u);
         surface.normal = tilted(fragment, uv, normal, front, textureSample(normal_map, normal_sampler, uv).xyz, material.normal_scale);
@@ -124,18 +168,71 @@ fn surface_of(fragment: Fragment, front: bool, color: vec3f) -> Surface {
         let open = textureSample(occlusion_map, occlusion_sampler, uv_of(fragment, 4u)).r;
         surface.occlusion = mix(1.0, open, material.occlusion_strength);
     }
+    if SPECULAR_MAP {
+        surface.f90 *= textureSample(specular_map, specular_sampler, uv_of(fragment, 7u)).a;
+    }
+    if SPECULAR_COLOR_MAP {
+        surface.f0 *= textureSample(specular_color_map, specular_color_sampler, uv_of(fragment, 8u)).rgb;
+    }
+    surface.f0 = min(surface.f0, vec3f(1.0)) * surface.f90;
+    if TRANSMISSIVE {
+        surface.transmission = material.transmission;
+    }
+    if TRANSMISSION_MAP {
+        surface.transmission *= textureSample(transmission_map, transmission_sampler, uv_of(fragment, 5u)).r;
+    }
     return surface;
+}
+
+// Varnish is a second surface, which mirrors a little and lets the rest through to the first.
+fn under_clearcoat(base: Shading, fragment: Fragment, front: bool, view: vec3f, key_visibility: f32, occlusion: f32) -> Shading {
+    var strength = material.clearcoat;
+    var roughness = material.clearcoat_roughness;
+    var normal = visible_normal(fragment, front);
+    if CLEARCOAT_MAP {
+        strength *= textureSample(clearcoat_map, clearcoat_sampler, uv_of(fragment, 9u)).r;
+    }
+    if CLEARCOAT_ROUGHNESS_MAP {
+        roughness *= textureSample(clearcoat_roughness_map, clearcoat_roughness_sampler, uv_of(fragment, 10u)).g;
+    }
+    if CLEARCOAT_NORMAL_MAP {
+        let uv = uv_of(fragment, 11u);
+        let texel = textureSample(clearcoat_normal_map, clearcoat_normal_sampler, uv).xyz;
+        normal = tilted(fragment, uv, normal, front, texel, material.clearcoat_normal_scale);
+    }
+    let mirroring = strength * specular_albedo(vec3f(0.04), 1.0, split_sum(saturate(dot(normal, view)), roughness));
+    let own = mirroring * surroundings(normal, view, roughness) * occlusion
+        + 0.04 * strength * highlights(normal, view, roughness, key_visibility);
+    return Shading(base.reflected * (1.0 - mirroring) + own, base.transmitted * (1.0 - mirroring));
 }
 
 @fragment
 fn shade_material(fragment: Fragment, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     var color = base_color(fragment);
     var light = color.rgb + emission(fragment);
+    // What is seen through it, and how much of that is nothing at all.
+    var through = vec4f(0.0);
     if !UNLIT {
         let surface = surface_of(fragment, front, color.rgb);
-        light = shade(surface) + emission(fragment);
+        let view = normalize(globals.eye - fragment.position);
+        let key_visibility = shadow_visibility(surface.position, surface.normal);
+        var shading = shade(surface, view, key_visibility);
+        if CLEARCOAT {
+            shading = under_clearcoat(shading, fragment, front, view, key_visibility, surface.occlusion);
+        }
+        if TRANSMISSIVE {
+            var thickness = material.thickness * fragment.scale;
+            if THICKNESS_MAP {
+                thickness *= textureSample(thickness_map, thickness_sampler, uv_of(fragment, 6u)).g;
+            }
+            // Beer and Lambert's law.
+            let passing = shading.transmitted * exp2(material.absorption * thickness);
+            let seen = seen_through(surface, view, material.ior, thickness);
+            through = vec4f(seen.rgb * passing, (1.0 - seen.a) * dot(passing, vec3f(1.0 / 3.0)));
+        }
+        light = shading.reflected + emission(fragment);
         if GHOST {
-            let outline = 1.0 - abs(dot(surface.normal, normalize(globals.eye - fragment.position)));
+            let outline = 1.0 - abs(dot(surface.normal, view));
             light += color.rgb * (1.0 - color.a) * 0.25;
             color.a = overlay_alpha(saturate(color.a + 1.6 * color.a * (1.0 - color.a) * outline * outline));
         }
@@ -145,9 +242,19 @@ fn shade_material(fragment: Fragment, @builtin(front_facing) front: bool) -> @lo
             discard;
         }
     }
+    if SKIPS_OPAQUE {
+        if color.a >= material.cutoff {
+            discard;
+        }
+    }
     let alpha = select(1.0, saturate(color.a), BLENDED);
     if EXACT {
         return vec4f(encode_exactly(saturate(color.rgb)), alpha);
+    }
+    if TRANSMISSIVE {
+        // What is behind has been through the tone map already.
+        let own = tone_map(through_fog(light, fragment.position));
+        return vec4f(dithered(saturate(own + through.rgb), fragment.pixel.xy), alpha - through.a);
     }
     return vec4f(finish(light, fragment.position, fragment.pixel.xy), alpha);
 }

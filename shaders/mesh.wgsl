@@ -4,6 +4,8 @@ override MORPHED: bool;
 override READBACK: bool;
 override READ_NORMALS: bool;
 override WEIGHTS: bool;
+// The floor is only its lines and the shadows on it, over whatever is behind.
+override CATCHES_SHADOWS: bool;
 
 struct Vertex {
     @builtin(vertex_index) index: u32,
@@ -59,7 +61,8 @@ fn place(vertex: Vertex, local: Point, heat: f32) -> Fragment {
     }
     let tangent = vec4f(rescaled(world.tangent.xyz), world.tangent.w);
     let color = select(vertex.color * vertex.tint, vec4f(heat), WEIGHTS);
-    return Fragment(clip, world.position, rescaled(world.normal), vertex.uv.xy, color, vertex.uv.zw, tangent);
+    let scale = length(vec3f(length(vertex.row0.xyz), length(vertex.row1.xyz), length(vertex.row2.xyz))) / sqrt(3.0);
+    return Fragment(clip, world.position, rescaled(world.normal), vertex.uv.xy, color, vertex.uv.zw, tangent, scale);
 }
 
 @vertex
@@ -107,8 +110,15 @@ fn shade_grid(fragment: Fragment) -> @location(0) vec4f {
     let footprint = fwidth(fragment.uv);
     let fine = stripes(fragment.uv, vec2f(0.02), footprint);
     let bold = stripes(fragment.uv / 5.0, vec2f(0.007), footprint / 5.0);
-    let ruled = 0.6 * max(fine.x, fine.y) + 0.9 * max(bold.x, bold.y);
-    let color = material.base_color.rgb * fragment.color.rgb * (1.0 + ruled);
-    let light = color * irradiance(fragment.position, vec3f(0.0, 1.0, 0.0));
-    return vec4f(finish(light, fragment.position, fragment.pixel.xy), 1.0);
+    let ruled = (0.6 * max(fine.x, fine.y) + 0.9 * max(bold.x, bold.y)) * globals.grid_strength;
+    let up = vec3f(0.0, 1.0, 0.0);
+    let light = irradiance(fragment.position, up);
+    if CATCHES_SHADOWS {
+        let open = direct_light(0u, up) + direct_light(1u, up) + direct_light(2u, up) + ambient_light(up);
+        let shadow = 1.0 - sqrt(saturate((dot(light, vec3f(1.0)) + 1e-6) / (dot(open, vec3f(1.0)) + 1e-6)));
+        let lines = 0.3 * ruled * smoothstep(0.35, 1.0, transmittance(fragment.position));
+        return vec4f(vec3f(0.5 * lines), mix(shadow, 1.0, lines));
+    }
+    let color = through_fog(material.base_color.rgb * fragment.color.rgb * (1.0 + ruled) * light, fragment.position);
+    return vec4f(dithered(select(tone_map(color), color, IMAGE_LIT), fragment.pixel.xy), 1.0);
 }

@@ -44,7 +44,8 @@ fn blur(fragment: Fragment) -> @location(0) vec4f {
 
 @fragment
 fn present(fragment: Fragment) -> @location(0) vec4f {
-    var color = tap(fragment.uv);
+    let scene = textureSampleLevel(source, smooth_sampler, fragment.uv, 0.0);
+    var color = scene.rgb;
     if BLOOM {
         let spill = textureSampleLevel(bloom, smooth_sampler, fragment.uv, 0.0).rgb * strength.x;
         color = sqrt((color * color + spill) / (1.0 + spill));
@@ -52,5 +53,5 @@ fn present(fragment: Fragment) -> @location(0) vec4f {
     if DECODE_SRGB {
         color = select(pow((color + 0.055) / 1.055, vec3f(2.4)), color / 12.92, color < vec3f(0.04045));
     }
-    return vec4f(color, 1.0);
+    return vec4f(color, scene.a);
 }

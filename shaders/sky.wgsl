@@ -1,6 +1,7 @@
 // The backdrop, drawn where nothing else was.
 
 override SKY_DETAIL: bool;
+override SHOWS_PANORAMA: bool;
 
 struct SkyFragment {
     @builtin(position) pixel: vec4f,
@@ -54,9 +55,14 @@ fn with_weather(plain: vec3f, ray: vec3f) -> vec3f {
 @fragment
 fn shade_sky(fragment: SkyFragment) -> @location(0) vec4f {
     let ray = normalize(fragment.ray);
+    if SHOWS_PANORAMA {
+        // Out of focus, as behind a portrait.
+        return vec4f(dithered(tone_map(panorama_light(ray, 0.2)), fragment.pixel.xy), 1.0);
+    }
     var color = sky_color(ray);
     if SKY_DETAIL {
         color = mix(color, with_weather(color, ray), globals.sky_detail);
     }
-    return vec4f(display(color, fragment.pixel.xy), 1.0);
+    // The studio's backdrop is paint, not light.
+    return vec4f(dithered(select(tone_map(color), color, IMAGE_LIT), fragment.pixel.xy), 1.0);
 }

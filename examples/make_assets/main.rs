@@ -1,6 +1,6 @@
-//! Makes the models in `assets/`: `cargo run --example make_assets [NAME...]`.
+//! Makes the models and the studio's light in `assets/`: `cargo run --example make_assets [NAME...]`.
 //!
-//! Each is built from the library's own types and saved as an ordinary GLB.
+//! Each model is built from the library's own types and saved as an ordinary GLB.
 
 mod character;
 mod courtyard;
@@ -8,6 +8,7 @@ mod loft;
 mod paint;
 mod sculpt;
 mod skull;
+mod studio;
 mod vehicles;
 
 use std::path::Path;
@@ -32,12 +33,15 @@ const ASSETS: [(&str, Maker); 6] = [
 
 fn main() -> Result<()> {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
-    for (name, make) in
-        ASSETS.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
-    {
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name);
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("assets");
+    if is_wanted("studio") {
+        formats::write_atomically(folder.join("studio.bin"), &studio::make()?.to_bytes())?;
+    }
+    for (name, make) in ASSETS.into_iter().filter(|(name, _)| is_wanted(name)) {
         let model = make()?;
         let bytes = formats::encode_glb(&model).bytes;
-        formats::write_atomically(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("assets/{name}.glb")), &bytes)?;
+        formats::write_atomically(folder.join(format!("{name}.glb")), &bytes)?;
         let triangles: usize = model.parts.iter().map(|part| part.mesh.triangle_count()).sum();
         println!(
             "{name}: {triangles} triangles, {} KB, {}",

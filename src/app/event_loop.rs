@@ -14,7 +14,7 @@ use super::governor::Governor;
 use super::screen::Screen;
 use super::shell::{Loader, Shell, Waker};
 use super::{picture, tell};
-use crate::render::{RenderError, Renderer, Target};
+use crate::render::{Camera, RenderError, Renderer, Target};
 use crate::stage;
 use crate::stage::Options;
 
@@ -75,7 +75,9 @@ struct Running {
     /// `None` between the loss of a device and the next frame.
     screen: Option<Screen>,
     renderer: Option<Renderer>,
-    governor: Governor,
+    /// For a moving camera, and for a still one, whose frames are far quicker.
+    governors: [Governor; 2],
+    last_camera: Option<Camera>,
     /// When the last frame began, if things have been moving since.
     last_frame: Option<Instant>,
     last_loss: Option<Instant>,
@@ -92,12 +94,12 @@ impl ApplicationHandler for App {
             let (title, size) = (self.shell.title(), winit::dpi::LogicalSize::new(1280.0, 720.0));
             match event_loop.create_window(Window::default_attributes().with_title(&title).with_inner_size(size)) {
                 Ok(window) => {
-                    let (window, governor) = (Arc::new(window), Governor::default());
                     self.running = Some(Running {
-                        window,
+                        window: Arc::new(window),
                         screen: None,
                         renderer: None,
-                        governor,
+                        governors: Default::default(),
+                        last_camera: None,
                         last_frame: None,
                         last_loss: None,
                         occluded: false,
@@ -212,8 +214,10 @@ impl Running {
 
         // A still picture is worth every pixel, however long it takes.
         let is_governed = screen.gpu.is_software() && !shell.quality().detailed && is_moving;
-        elapsed.filter(|_| is_governed).into_iter().for_each(|elapsed| self.governor.record(elapsed.as_secs_f32()));
-        shell.resolution = if is_governed { self.governor.resolution().max(shell.least_resolution()) } else { 1.0 };
+        let camera = shell.views().next().map(|(frame, _)| frame.camera);
+        let governor = &mut self.governors[usize::from(std::mem::replace(&mut self.last_camera, camera) == camera)];
+        elapsed.filter(|_| is_governed).into_iter().for_each(|elapsed| governor.record(elapsed.as_secs_f32()));
+        shell.resolution = if is_governed { governor.resolution().max(shell.least_resolution()) } else { 1.0 };
 
         let texture = screen.acquire();
         let view = texture.iter().flatten().next().map(|texture| texture.texture.create_view(&Default::default()));

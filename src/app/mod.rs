@@ -10,6 +10,7 @@ mod player;
 mod screen;
 mod shell;
 pub mod signals;
+mod staging_panel;
 
 use std::io::Write;
 

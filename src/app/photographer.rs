@@ -30,13 +30,14 @@ impl Photographer {
         Ok(Self { gpu: gpu.clone(), size, renderer: Renderer::new(gpu, quality), offscreen, frame, overlay: None })
     }
 
+    /// Its colours are multiplied by its alpha.
     pub fn shoot(&mut self, player: &mut Player, time: f64) -> Result<RgbaImage> {
         self.update(player, time);
         self.encode(player, time)?;
         Ok(self.offscreen.read()?)
     }
 
-    /// The mean, as light, of `count` pictures spread over `shutter` seconds from `time`.
+    /// With plain alpha: the mean, as light, of `count` pictures spread over `shutter` seconds from `time`.
     pub fn shoot_blurred(&mut self, player: &mut Player, time: f64, shutter: f64, count: u32) -> Result<RgbaImage> {
         let mut image = self.shoot(player, time)?;
         if count > 1 {
@@ -49,11 +50,13 @@ impl Photographer {
             let edges: Vec<f32> = light.windows(2).map(|pair| pair[0].midpoint(pair[1]) * count as f32).collect();
             image.iter_mut().zip(sums).for_each(|(byte, sum)| *byte = edges.partition_point(|&edge| edge < sum) as u8);
         }
+        image.pixels_mut().filter(|pixel| pixel[3] < u8::MAX).for_each(unmultiply);
         Ok(image)
     }
 
     /// The first half of a picture: the scene fills the frame.
     pub fn update(&mut self, player: &mut Player, time: f64) {
+        player.fit(self.size.as_vec2());
         let camera = player.camera(time);
         player.draw(time, camera, self.size.as_vec2(), &mut self.frame);
     }
@@ -61,7 +64,7 @@ impl Photographer {
     /// The second half: the frame is submitted to the GPU.
     pub fn encode(&mut self, player: &mut Player, time: f64) -> Result<RenderStats> {
         let whole = self.offscreen.target();
-        if self.frame.labels().is_empty() && !player.scene.has_figure() {
+        if self.frame.labels().is_empty() && (self.frame.is_clean || !player.scene.has_figure()) {
             return Ok(self.renderer.render(&self.frame, &whole)?);
         }
         // egui sizes some things by what they were in the pass before.
@@ -94,4 +97,11 @@ impl Photographer {
         }
         Ok(stats)
     }
+}
+
+/// Light that was added over nothing, as a glow's is, counts as covering it.
+fn unmultiply(pixel: &mut image::Rgba<u8>) {
+    let alpha = pixel.0.into_iter().max().unwrap_or(0);
+    pixel.0 = pixel.0.map(|byte| ((255 * u32::from(byte) + u32::from(alpha) / 2) / u32::from(alpha).max(1)) as u8);
+    pixel[3] = alpha;
 }

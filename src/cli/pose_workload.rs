@@ -199,7 +199,9 @@ impl Workload {
 /// The full graph has four copies of the clip, each with its own memory, and a transition that outlasts the run.
 fn graphs(skeleton: &Skeleton, clip: &Clip, inverse_binds: &[Affine3A]) -> Result<[Graph; 2]> {
     let clips = ["a", "b", "c", "d"].map(|name| Clip { name: name.into(), ..clip.clone() });
-    let character = Character { inverse_binds: inverse_binds.to_vec(), ..Character::new(skeleton, &clips) };
+    // The baseline leaves the root where the clip has it, so these do too.
+    let character =
+        Character { inverse_binds: inverse_binds.to_vec(), has_root_motion: false, ..Character::new(skeleton, &clips) };
     let space = Node::blend_2d(["x", "y"], [(glam::Vec2::ZERO, "a"), (glam::Vec2::X, "b"), (glam::Vec2::Y, "c")])
         .named("space");
     let machine = Node::machine(

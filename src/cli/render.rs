@@ -17,6 +17,7 @@ const EXAMPLES: &str = "\
 Examples:
   quaternia render city -o city.png --time 12 --size 1920x1080
   quaternia render Fox.glb --clip Run -o fox.gif --size 480x360
+  quaternia render statue.glb -o turn.gif --turntable 4 --clean --background white
   quaternia render flythrough -o film.mp4 --rate 60 --motion-blur 8
   quaternia render skull -o frames/%04d.png --from 2 --to 4";
 
@@ -55,10 +56,15 @@ pub fn run(Arguments { target, output, size, motion_blur, times, options }: Argu
     player.check_time(instants.range.end * speed)?;
     if is_film {
         return film(
-            Export::start(&gpu, FilmSettings { output, instants, speed, size, quality, sub_frames: motion_blur })?,
+            Export::start(
+                &gpu,
+                FilmSettings { output, instants, speed, size, quality, sub_frames: motion_blur },
+                &player,
+            )?,
             &mut player,
         );
     }
+    super::warn(export::alpha_warning(&output, &player).as_slice());
     let shutter = 0.5 * speed / instants.rate;
     let image = Photographer::new(&gpu, size, quality)?.shoot_blurred(
         &mut player,

@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use glam::{Quat, Vec3};
+use glam::{Quat, Vec2, Vec3};
 
 use super::Steer;
 use crate::math::Bounds;
@@ -10,6 +10,8 @@ use crate::render::Camera;
 
 /// Radians for a drag of the view's whole height.
 const TURN_RATE: f32 = 3.2;
+/// How much of a picture's limiting side a framed subject takes.
+const FILL: f32 = 0.88;
 
 /// What a left drag does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,17 +38,35 @@ impl CameraRig {
         Self { camera: Camera::looking_at(position, target), mode: CameraMode::Orbit, focus, speed: focus * 0.6 }
     }
 
-    /// Looks at a box from `side`, as near as shows all of it in a view a little wider than high.
+    /// Looks at a box from `side`, in a view a little wider than high.
     pub fn framing(bounds: Bounds, side: Vec3) -> Self {
-        let bounds = if bounds.radius() > 0.0 { bounds } else { Bounds::from_center_size(bounds.center(), Vec3::ONE) };
+        Self::fitting(&bounds.corners(), side, 1.25)
+    }
+
+    /// Looks at points from `side`, from as near as shows them all.
+    pub fn fitting(points: &[Vec3], side: Vec3, aspect: f32) -> Self {
+        let bounds: Bounds = points.iter().copied().collect();
+        if !bounds.radius().is_normal() {
+            let middle = Some(bounds.center()).filter(|middle| middle.is_finite()).unwrap_or_default();
+            return Self::orbiting(middle + side.normalize() * 2.5, middle);
+        }
         let camera = Camera::looking_at(side, Vec3::ZERO);
-        let tangent = (camera.vertical_fov / 2.0).tan() * 0.9;
-        let needed = |corner: Vec3| {
-            let local = camera.rotation.conjugate() * (corner - bounds.center());
-            local.z + (local.x.abs() / 1.2).max(local.y.abs()) / tangent
-        };
-        let distance = bounds.corners().into_iter().map(needed).fold(bounds.radius() * 1.2, f32::max);
-        Self::orbiting(bounds.center() + side.normalize() * distance, bounds.center())
+        let slopes = Vec2::new(aspect, 1.0) * (camera.vertical_fov / 2.0).tan() * FILL;
+        // In the camera's axes, an eye at e sees p if |p.x - e.x| ≤ slope (e.z - p.z). So slope e.z ± e.x must be at least
+        // the greatest slope p.z ± p.x, and the two sides add up to the least e.z.
+        let (mut ahead, mut behind, mut nearest) = (Vec2::MIN, Vec2::MIN, f32::MIN);
+        for point in points.iter().map(|&point| camera.rotation.conjugate() * (point - bounds.center())) {
+            ahead = ahead.max(slopes * point.z + point.truncate());
+            behind = behind.max(slopes * point.z - point.truncate());
+            nearest = nearest.max(point.z);
+        }
+        let distance = ((ahead + behind) / (2.0 * slopes)).max_element().max(nearest + 0.2 * bounds.radius());
+        let position = bounds.center() + camera.rotation * ((ahead - behind) / 2.0).extend(distance);
+        // It orbits where its line of sight passes the upright through the middle.
+        let level = camera.axes().forward.with_y(0.0);
+        let focus =
+            ((bounds.center() - position).dot(level) / level.length_squared()).clamp(0.5 * distance, 2.0 * distance);
+        Self::orbiting(position, position + camera.axes().forward * focus)
     }
 
     pub fn target(&self) -> Vec3 {
@@ -81,8 +101,6 @@ impl CameraRig {
 
 #[cfg(test)]
 mod tests {
-    use glam::Vec2;
-
     use super::*;
 
     #[test]

@@ -14,6 +14,8 @@ pub(crate) mod common;
 mod fbx;
 mod gltf;
 mod graph;
+#[cfg(feature = "app")]
+pub(crate) mod hdr;
 mod models;
 mod obj;
 mod point_list;

@@ -66,6 +66,7 @@ impl Transform {
     }
 
     /// Carries a point from local space to the parent's.
+    #[inline]
     pub fn transform_point(self, point: Vec3) -> Vec3 {
         self.translation + self.rotation * (self.scale * point)
     }
@@ -121,6 +122,7 @@ impl Default for Transform {
 impl Mul for Transform {
     type Output = Self;
 
+    #[inline]
     fn mul(self, child: Self) -> Self {
         Self {
             translation: self.transform_point(child.translation),

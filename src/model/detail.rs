@@ -1,5 +1,6 @@
 //! Levels of detail: lighter copies of meshes, for things that are small on screen or drawn by the CPU.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
@@ -11,6 +12,8 @@ use super::{Mesh, Model, ModelError, Topology};
 const COLOR_WEIGHTS: [f32; 4] = [0.02, 0.02, 0.02, 0.0];
 /// A fraction of the mesh's size.
 const MAX_ERROR: f32 = 0.1;
+/// The rest of a detailed mesh's area is taken to lie in creases and under other pieces.
+const SEEN_AREA: f32 = 0.85;
 const COLLAPSE: SimplifyOptions = SimplifyOptions::Permissive.union(SimplifyOptions::Prune);
 
 /// About `triangles` of a mesh's triangles, with only the vertices that they use. Morph targets are dropped.
@@ -59,6 +62,39 @@ fn refitted(mesh: &Mesh, triangles: usize) -> Mesh {
         ..mesh.clone()
     };
     moved.subset(&meshopt::optimize_vertex_cache(&indices[..kept], mesh.positions.len()))
+}
+
+/// A simplified mesh lies inside the curves that it stands for, so limbs get thin. This pushes it out along its normals
+/// until it has the area of the `whole`, since by Cauchy's formula a convex body's mean silhouette is a quarter of its area.
+pub fn as_stout(mut mesh: Mesh, whole: &Mesh) -> Mesh {
+    let faces = |mesh: &Mesh| -> Vec<Vec3> {
+        let face = |corners: &[u32; 3]| {
+            let [a, b, c] = corners.map(|index| mesh.positions[index as usize]);
+            (b - a).cross(c - a)
+        };
+        mesh.indices.as_chunks().0.iter().map(face).collect()
+    };
+    let area = |mesh: &Mesh| faces(mesh).into_iter().map(Vec3::length).sum::<f32>();
+    // Vertices in one place move as one, or the mesh would crack.
+    let place = |point: Vec3| point.to_array().map(f32::to_bits);
+    let mut outwards: HashMap<[u32; 3], Vec3> = HashMap::new();
+    for (corners, face) in mesh.indices.chunks(3).zip(faces(&mesh)) {
+        corners.iter().for_each(|&index| {
+            *outwards.entry(place(mesh.positions[index as usize])).or_default() += face.normalize_or_zero()
+        });
+    }
+    let ways: Vec<Vec3> = mesh
+        .positions
+        .iter()
+        .map(|&point| outwards.get(&place(point)).map_or(Vec3::ZERO, |way| way.normalize_or_zero()))
+        .collect();
+    let (step, wanted) = (0.004 * whole.bounds().radius(), SEEN_AREA * area(whole));
+    for _ in 0..12 {
+        if area(&mesh) < wanted {
+            mesh.positions.iter_mut().zip(&ways).for_each(|(point, way)| *point += *way * step);
+        }
+    }
+    mesh
 }
 
 /// A copy of a model in which each part keeps a fraction of its triangles.

@@ -1,9 +1,10 @@
 //! Most of a studio picture is floor. Finding where it cannot be in shadow, and where it hides the sky, spares a
 //! software adapter much work.
 
-use glam::{Mat4, UVec2, Vec2, Vec3};
+use glam::{UVec2, Vec2, Vec3};
 
-use super::Camera;
+use super::globals::Globals;
+use super::{Camera, Frame};
 use crate::math::Bounds;
 
 /// Pixels from `min` up to `max`, counted from the top left.
@@ -33,6 +34,16 @@ impl Area {
         ]
     }
 
+    /// Holds these points of the world. `None` if one is behind the camera.
+    fn around(points: impl IntoIterator<Item = Vec3>, camera: &Camera, size: UVec2) -> Option<Self> {
+        let (mut min, mut max) = (Vec2::INFINITY, Vec2::NEG_INFINITY);
+        for point in points {
+            let pixel = camera.project(point, size.as_vec2())?;
+            (min, max) = (min.min(pixel), max.max(pixel));
+        }
+        Some(Self { min: min.floor().as_uvec2().min(size), max: max.ceil().as_uvec2().min(size) })
+    }
+
     /// Later draws leave the other pixels alone.
     pub fn confine(self, pass: &mut wgpu::RenderPass) {
         let size = self.max - self.min;
@@ -48,28 +59,48 @@ pub(super) struct Areas {
     pub shadow: Area,
     /// Holds all that the floor leaves open.
     pub sky: Area,
+    /// Holds all that the shadows of moving things may fall on.
+    pub moving_shadow: Area,
 }
 
 impl Areas {
-    /// `floor` is a level rectangle.
-    pub fn new(floor: Option<Bounds>, camera: &Camera, shadow_projection: Mat4, size: UVec2) -> Self {
-        let shadow = floor.and_then(|floor| shadow_area(floor, camera, shadow_projection, size));
-        let sky = floor.and_then(|floor| sky_area(floor, camera, size));
-        Self { size, shadow: shadow.unwrap_or(Area::whole(size)), sky: sky.unwrap_or(Area::whole(size)) }
+    pub fn new(frame: &Frame, globals: &Globals, size: UVec2) -> Self {
+        let shadow = frame.floor.and_then(|floor| shadow_area(floor, &frame.camera, globals, size));
+        let sky =
+            frame.floor.filter(|_| !frame.shows_panorama()).and_then(|floor| sky_area(floor, &frame.camera, size));
+        let [shadow, sky, moving_shadow] =
+            [shadow, sky, moving_shadow_area(frame, size)].map(|area| area.unwrap_or(Area::whole(size)));
+        Self { size, shadow, sky, moving_shadow }
     }
 }
 
-/// Follows the light from each corner of the shadow map to the floor. `None` if one lands behind the camera.
-fn shadow_area(floor: Bounds, camera: &Camera, shadow_projection: Mat4, size: UVec2) -> Option<Area> {
-    let to_world = shadow_projection.try_inverse()?;
+const SQUARE: [Vec2; 4] = [Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::ONE, Vec2::new(-1.0, 1.0)];
+
+/// Follows the light from each corner of the shadow map to the floor, and takes in the contact map.
+fn shadow_area(floor: Bounds, camera: &Camera, globals: &Globals, size: UVec2) -> Option<Area> {
+    let (to_world, contact) = (globals.shadow_projection.try_inverse()?, globals.contact);
     let light = to_world.transform_vector3(Vec3::Z);
-    let (mut min, mut max) = (Vec2::INFINITY, Vec2::NEG_INFINITY);
-    for [x, y] in [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]] {
-        let corner = to_world.transform_point3(Vec3::new(x, y, 0.0));
-        let pixel = camera.project(corner + light * (floor.min.y - corner.y) / light.y, size.as_vec2())?;
-        (min, max) = (min.min(pixel), max.max(pixel));
+    let landed = SQUARE.map(|corner| {
+        let corner = to_world.transform_point3(corner.extend(0.0));
+        corner + light * (floor.min.y - corner.y) / light.y
+    });
+    let near = SQUARE.map(|corner| {
+        Vec3::new(contact.x, contact.w, contact.y) + Vec3::new(corner.x, 0.0, corner.y) / (2.0 * contact.z)
+    });
+    Area::around(landed.into_iter().chain(near.into_iter().filter(|_| contact.z > 0.0)), camera, size)
+}
+
+/// Sweeps the box of what moves along the light, down to the bottom of the shadow bounds.
+fn moving_shadow_area(frame: &Frame, size: UVec2) -> Option<Area> {
+    let (bounds, light) = (frame.environment.shadow_bounds, frame.lighting().key.direction);
+    if bounds.radius() == 0.0 {
+        return Some(Area::whole(UVec2::ZERO));
     }
-    Some(Area { min: min.floor().as_uvec2().min(size), max: max.ceil().as_uvec2().min(size) })
+    let moving = frame.moving.filter(|_| light.y > 0.0)?;
+    // A shadow's soft edge reaches a few texels further.
+    let corners = Bounds::from_center_size(moving.center(), moving.size() + 0.02 * bounds.radius()).corners();
+    let landed = corners.map(|corner| corner - light * ((corner.y - bounds.min.y) / light.y).max(0.0));
+    Area::around(corners.into_iter().chain(landed), &frame.camera, size)
 }
 
 /// The floor is convex, so it fills every row between two that it fills. `None` if it does not fill the bottom one.

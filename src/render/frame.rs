@@ -7,7 +7,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 use super::marks::Marks;
-use super::{Camera, Environment};
+use super::materials::{OPAQUE_ALPHA, SHADOW_ALPHA};
+use super::{Camera, Environment, ImageLight, sorting};
 use crate::math::{Bounds, matrix_rows};
 use crate::model::{AlphaMode, Material, Mesh, Part, PosedModel, ScaledDualQuat, Skinning};
 
@@ -95,8 +96,24 @@ pub(crate) struct BatchKey {
     pub style: Style,
     pub skinning: Option<Skinning>,
     pub mirrored: bool,
-    /// Left out of the shadow map.
-    pub shadowless: bool,
+    pub shadow: Shadow,
+    /// It is scenery that looks the same in every frame.
+    pub is_still: bool,
+}
+
+/// What a mesh has to do with shadows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(not(feature = "app"), expect(dead_code, reason = "only scenes choose"))]
+pub(crate) enum Shadow {
+    #[default]
+    CastsAndReceives,
+    Receives,
+    /// It receives contact shadows too.
+    Ground,
+    /// It is not seen itself.
+    Casts,
+    /// It is beyond the shadow map.
+    Neither,
 }
 
 #[derive(Clone, Debug)]
@@ -105,21 +122,38 @@ pub(crate) struct Batch {
     pub material: Arc<Material>,
     pub key: BatchKey,
     pub instances: Vec<Instance>,
+    /// For a see-through mesh that is deformed: the middles of its first instance's triangles, in the world.
+    pub centers: Vec<Vec3>,
 }
 
 impl Batch {
     pub fn casts_shadow(&self) -> bool {
         let is_ground = matches!(self.key.style, Style::Grid | Style::Streets);
-        !(is_ground || self.is_blended() || self.material.unlit || self.key.shadowless)
-    }
-
-    pub fn is_blended(&self) -> bool {
-        self.key.style == Style::Ghost || self.is_glass()
+        let is_clear = self.is_glass()
+            && (self.material.base_color.w < SHADOW_ALPHA
+                || self.is_transmissive()
+                    && self.material.transmission.map.is_none()
+                    && self.material.metallic < 0.5
+                    && self.material.transmission.factor > 0.5);
+        matches!(self.key.shadow, Shadow::CastsAndReceives | Shadow::Casts)
+            && !(is_ground || is_clear || self.key.style == Style::Ghost || self.material.unlit)
     }
 
     /// See-through by its own material.
     pub fn is_glass(&self) -> bool {
-        self.material.alpha == AlphaMode::Blend && self.key.style == Style::Material
+        (self.material.alpha == AlphaMode::Blend && self.key.style == Style::Material) || self.is_transmissive()
+    }
+
+    pub fn is_transmissive(&self) -> bool {
+        self.material.transmission.factor > 0.0 && self.key.style == Style::Material && !self.material.unlit
+    }
+
+    /// Whether any of it may hide what is behind. A blended material's opaque texels are drawn with the solid things.
+    pub fn has_opaque_texels(&self) -> bool {
+        let is_see_through = self.key.style == Style::Ghost
+            || self.is_transmissive()
+            || (self.is_glass() && self.material.base_color.w < OPAQUE_ALPHA);
+        !is_see_through && self.key.shadow != Shadow::Casts
     }
 }
 
@@ -133,6 +167,10 @@ pub struct Frame {
     pub camera: Camera,
     /// Light and air.
     pub environment: Environment,
+    /// Takes the place of the environment's lights.
+    pub image_light: Option<ImageLight>,
+    /// A linear colour with alpha, in place of the sky. The picture's colours are then multiplied by its alpha.
+    pub background: Option<Vec4>,
     /// Seconds, for surfaces that move by themselves.
     pub time: f32,
     /// Of the picture that it is for, in pixels or points. Scenes lay out and cull by it; the renderer ignores it.
@@ -141,6 +179,15 @@ pub struct Frame {
     pub frugal: bool,
     /// The level rectangle that is drawn in [`Style::Grid`], if that is all there is in that style.
     pub(crate) floor: Option<Bounds>,
+    /// The height of the ground, if contact shadows fall on it. They cover the shadow bounds.
+    pub(crate) ground: Option<f32>,
+    /// Holds all that moves and casts a shadow, if that is known.
+    pub(crate) moving: Option<Bounds>,
+    /// Lines, labels, ghosts and the grid are left out.
+    pub(crate) is_clean: bool,
+    /// For the meshes that are drawn next.
+    shadow: Shadow,
+    is_still: bool,
     pub(crate) batches: Vec<Batch>,
     /// Morph weights and palettes, laid out as `shaders/skinning.wgsl` describes.
     pub(crate) deformations: Vec<Vec4>,
@@ -156,18 +203,65 @@ impl Frame {
         self.batch_indices.clear();
         for (index, batch) in self.batches.iter_mut().enumerate() {
             batch.instances.clear();
+            batch.centers.clear();
             self.batch_indices.insert(identity(&batch.mesh, &batch.material, batch.key), index);
         }
-        self.floor = None;
+        (self.floor, self.ground, self.moving) = (None, None, None);
         self.deformations.clear();
         self.marks.clear();
     }
 
     /// Draws a mesh without its skin or morphs.
     pub fn draw(&mut self, mesh: &Arc<Mesh>, material: &Arc<Material>, placement: Affine3A, look: Look) {
-        let key =
-            BatchKey { style: look.style, mirrored: placement.matrix3.determinant() < 0.0, ..BatchKey::default() };
+        let Some(key) = self.key(look, placement.matrix3.determinant() < 0.0) else { return };
         self.instances(mesh, material, key).push(Instance::new(placement, look.tint));
+    }
+
+    /// `None` for what is left out.
+    fn key(&self, look: Look, mirrored: bool) -> Option<BatchKey> {
+        let key =
+            BatchKey { style: look.style, skinning: None, mirrored, shadow: self.shadow, is_still: self.is_still };
+        (!self.is_clean || look.style != Style::Ghost).then_some(key)
+    }
+
+    /// Whether the subject is wanted with nothing around it.
+    #[cfg(feature = "app")]
+    pub(crate) fn is_subject_alone(&self) -> bool {
+        self.is_clean && self.background.is_some()
+    }
+
+    /// Draws scenery that never changes, which the renderer may keep from one frame to the next.
+    #[cfg(feature = "app")]
+    pub(crate) fn scenery(&mut self, shadow: Shadow, draw: impl FnOnce(&mut Self)) {
+        if !self.is_subject_alone() {
+            self.is_still = true;
+            self.with_shadow(shadow, draw);
+            self.is_still = false;
+        }
+    }
+
+    #[cfg(feature = "app")]
+    pub(crate) fn with_shadow(&mut self, shadow: Shadow, draw: impl FnOnce(&mut Self)) {
+        self.shadow = shadow;
+        draw(self);
+        self.shadow = Shadow::default();
+    }
+
+    /// Draws lines or ghosts that are no marks but things, and so stay in a clean picture.
+    #[cfg(feature = "app")]
+    pub(crate) fn even_if_clean(&mut self, draw: impl FnOnce(&mut Self)) {
+        let was_clean = std::mem::take(&mut self.is_clean);
+        draw(self);
+        self.is_clean = was_clean;
+    }
+
+    /// The environment, with the image light's in place of its own lights.
+    pub(super) fn lighting(&self) -> Environment {
+        self.image_light.as_ref().map_or(self.environment, |light| light.in_place_of(self.environment))
+    }
+
+    pub(super) fn shows_panorama(&self) -> bool {
+        self.background.is_none() && self.image_light.as_ref().is_some_and(|light| light.is_backdrop)
     }
 
     /// Draws every visible part of a model. Morphs and skins are applied by the vertex shader.
@@ -182,8 +276,12 @@ impl Frame {
                 _ => self.deformed_instance(posed, part, placement, look),
             };
             let mirrored = posed.is_mirrored(part) != (placement.matrix3.determinant() < 0.0);
-            let key = BatchKey { style: look.style, skinning: posed.skinning(part), mirrored, shadowless: false };
-            self.instances(&part.mesh, &part.material, key).push(instance);
+            let Some(key) = self.key(look, mirrored) else { return };
+            let batch = self.batch(&part.mesh, &part.material, BatchKey { skinning: posed.skinning(part), ..key });
+            if part.skin.is_some() && batch.instances.is_empty() && sorting::is_sorted(batch) {
+                batch.centers.extend(sorting::centers(&posed.deform(part).positions, &part.mesh.indices, placement));
+            }
+            batch.instances.push(instance);
             previous = Some((part, instance));
         }
     }
@@ -230,11 +328,21 @@ impl Frame {
         material: &Arc<Material>,
         key: BatchKey,
     ) -> &mut Vec<Instance> {
+        &mut self.batch(mesh, material, key).instances
+    }
+
+    fn batch(&mut self, mesh: &Arc<Mesh>, material: &Arc<Material>, key: BatchKey) -> &mut Batch {
         let index = *self.batch_indices.entry(identity(mesh, material, key)).or_insert_with(|| {
-            self.batches.push(Batch { mesh: mesh.clone(), material: material.clone(), key, instances: Vec::new() });
+            self.batches.push(Batch {
+                mesh: mesh.clone(),
+                material: material.clone(),
+                key,
+                instances: Vec::new(),
+                centers: Vec::new(),
+            });
             self.batches.len() - 1
         });
-        &mut self.batches[index].instances
+        &mut self.batches[index]
     }
 }
 

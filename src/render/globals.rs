@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use super::{Environment, Frame};
+use super::{Environment, Frame, shadows};
 use crate::math::{self, Bounds};
 
 #[repr(C)]
@@ -23,9 +23,14 @@ pub(super) struct Globals {
     glow: Vec4,
     ambient: Vec4,
     bounce: Vec4,
+    /// The middle of the contact map in x and z, one over its side, and the height of the ground.
+    pub contact: Vec4,
+    panorama_turn: Vec2,
+    panorama_exposure: f32,
+    grid_strength: f32,
     viewport: Vec2,
     line_scale: f32,
-    time: f32,
+    pub time: f32,
     fog_density: f32,
     fog_falloff: f32,
     sky_detail: f32,
@@ -37,7 +42,7 @@ pub(super) struct Globals {
 
 impl Globals {
     pub fn new(frame: &Frame, viewport: Vec2, line_scale: f32, shadow_size: u32, page_length: u32) -> Self {
-        let (camera, environment) = (&frame.camera, &frame.environment);
+        let (camera, environment) = (&frame.camera, &frame.lighting());
         let (axes, aspect, tangent) = (camera.axes(), viewport.x / viewport.y, (camera.vertical_fov / 2.0).tan());
         let lights = [environment.key, environment.fill, environment.back];
         let (shadow_projection, shadow_width) = fit_shadow(environment);
@@ -55,6 +60,10 @@ impl Globals {
             glow: environment.sky.glow.extend(0.0),
             ambient: environment.ambient.extend(0.0),
             bounce: environment.bounce.extend(0.0),
+            contact: frame.ground.map_or(Vec4::ZERO, |height| shadows::fit_contact(environment.shadow_bounds, height)),
+            panorama_turn: Vec2::from_angle(frame.image_light.as_ref().map_or(0.0, |light| light.turn)),
+            panorama_exposure: frame.image_light.as_ref().map_or(0.0, |light| light.exposure),
+            grid_strength: f32::from(!frame.is_clean),
             viewport,
             line_scale,
             time: frame.time,

@@ -11,6 +11,9 @@ use crate::math::Transform;
 impl Frame {
     /// A straight line.
     pub fn line(&mut self, from: Vec3, to: Vec3, pen: Pen) {
+        if self.is_clean {
+            return;
+        }
         let lines = if pen.on_top { &mut self.marks.lines_on_top } else { &mut self.marks.lines };
         lines.push(Mark { from: from.extend(pen.width), to: to.extend(0.0), color: pen.color });
     }
@@ -59,7 +62,7 @@ impl Frame {
 
     /// Adds a [`Label`].
     pub fn label(&mut self, position: Vec3, text: impl Into<String>, color: Vec3) {
-        self.marks.labels.push(Label { position, text: text.into(), color });
+        self.marks.labels.extend((!self.is_clean).then(|| Label { position, text: text.into(), color }));
     }
 
     /// The labels so far.

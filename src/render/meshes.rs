@@ -1,5 +1,7 @@
 //! A mesh as the vertex shader reads it.
 
+use std::sync::Arc;
+
 use bytemuck::cast_slice;
 use glam::{Mat2, Vec2, Vec3, Vec4};
 use wgpu::BufferUsages;
@@ -30,6 +32,8 @@ pub(super) struct GpuMesh {
     /// The vertices, then each set of four influences.
     pub vertex_buffers: Vec<wgpu::Buffer>,
     pub indices: wgpu::Buffer,
+    /// A copy of those, for sorting, if its vertices were split for their tangents.
+    pub split_indices: Option<Arc<[u32]>>,
     pub morphs: wgpu::BindGroup,
     pub bytes: usize,
 }
@@ -65,7 +69,14 @@ impl GpuMesh {
         });
         let morphs = upload(cast_slice(&offsets.collect::<Vec<_>>()), BufferUsages::STORAGE)?;
         let indices = upload(cast_slice(&mesh.indices), BufferUsages::INDEX)?;
-        Ok(Self { vertex_buffers, indices, morphs: gpu.bind(&layouts.mesh, &[morphs.as_entire_binding()]), bytes })
+        let split_indices = split.map(|mesh| mesh.indices.into());
+        Ok(Self {
+            vertex_buffers,
+            indices,
+            split_indices,
+            morphs: gpu.bind(&layouts.mesh, &[morphs.as_entire_binding()]),
+            bytes,
+        })
     }
 }
 

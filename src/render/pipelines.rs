@@ -8,12 +8,12 @@ use wgpu::{
     BindingType, BlendState, CompareFunction, ShaderStages, VertexAttribute, VertexStepMode, vertex_attr_array,
 };
 
-use super::frame::Batch;
-use super::materials::{self, MAPS};
+use super::materials::MAPS;
 use super::shaders::{EFFECTS, MESH};
 use super::targets::{self, COLOR_FORMAT, DEPTH_FORMAT, SHADOW_FORMAT};
-use super::{BatchKey, Gpu, Quality, Style};
-use crate::model::{AlphaMode, Skinning, TextureMap, Topology};
+use super::variant::{MeshVariant, Purpose};
+use super::{Gpu, Quality, Style};
+use crate::model::Topology;
 
 const VERTEX: &[VertexAttribute] =
     &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x4, 3 => Float32x4, 13 => Float32x4];
@@ -34,6 +34,14 @@ const STORAGE: BindingType = buffer(wgpu::BufferBindingType::Storage { read_only
 pub(super) const TEXTURE: BindingType = texture(wgpu::TextureSampleType::Float { filterable: true });
 pub(super) const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
 
+pub(super) const DEPTH: BindingType = texture(wgpu::TextureSampleType::Depth);
+pub(super) const COMPARISON: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
+const CUBE: BindingType = BindingType::Texture {
+    sample_type: wgpu::TextureSampleType::Float { filterable: true },
+    view_dimension: wgpu::TextureViewDimension::Cube,
+    multisampled: false,
+};
+
 const fn buffer(ty: wgpu::BufferBindingType) -> BindingType {
     BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
 }
@@ -50,75 +58,10 @@ pub(super) struct Layouts {
     pub shadow: wgpu::BindGroupLayout,
 }
 
-/// What a mesh is drawn for.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Purpose {
-    Color,
-    /// Colour with no look at the shadow map, for where it does not reach.
-    ColorUnshadowed,
-    /// Depth alone in the colour pass, so that only the nearest surface is shaded afterwards.
-    DepthFirst,
-    Shadow,
-    /// One pixel a vertex, holding its position or its normal.
-    ReadPositions,
-    ReadNormals,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct MeshVariant {
-    purpose: Purpose,
-    batch: BatchKey,
-    topology: Topology,
-    influence_sets: usize,
-    morphed: bool,
-    maps: [bool; MAPS.len()],
-    mapped: bool,
-    exact: bool,
-    masked: bool,
-    blended: bool,
-    double_sided: bool,
-    unlit: bool,
-    uniform_fog: bool,
-}
-
-impl MeshVariant {
-    pub fn new(batch: &Batch, purpose: Purpose, uniform_fog: bool) -> Self {
-        let (mesh, material) = (&batch.mesh, &batch.material);
-        let sets = usize::from(!mesh.influences.is_empty()) + usize::from(!mesh.extra_influences.is_empty());
-        let masked = matches!(material.alpha, AlphaMode::Mask(_));
-
-        let shaded = matches!(purpose, Purpose::Color | Purpose::ColorUnshadowed);
-        Self {
-            purpose,
-            batch: BatchKey {
-                style: if shaded { batch.key.style } else { Style::Material },
-                shadowless: false,
-                ..batch.key
-            },
-            topology: mesh.topology,
-            influence_sets: if batch.key.skinning.is_some() { sets } else { 0 },
-            morphed: !mesh.morph_targets.is_empty(),
-            maps: std::array::from_fn(|slot| {
-                let has_coordinates =
-                    |map: &TextureMap| slot != materials::NORMAL || !mesh.uv_set(map.uv_set).is_empty();
-                (MAPS[slot].of)(material).as_ref().is_some_and(has_coordinates)
-                    && (shaded || (masked && slot == materials::BASE_COLOR))
-            }),
-            mapped: (shaded || masked) && materials::has_mappings(material),
-            exact: shaded && material.unlit && !material.is_lamp,
-            masked,
-            uniform_fog: shaded && uniform_fog,
-            blended: shaded && batch.is_blended(),
-            double_sided: material.double_sided || purpose == Purpose::Shadow,
-            unlit: shaded && (material.unlit || mesh.topology != Topology::Triangles),
-        }
-    }
-}
-
 /// The pipelines that draw no mesh.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Effect {
-    Sky { detailed: bool },
+    Sky { detailed: bool, image_lit: bool, shows_panorama: bool },
     Glows,
     Lines,
     LinesOnTop,
@@ -148,7 +91,23 @@ pub(super) struct Recipe<'a> {
     pub samples: u32,
 }
 
-impl Recipe<'_> {
+impl<'a> Recipe<'a> {
+    /// For a shader whose `cover` draws one triangle over the whole target.
+    pub fn covering(shader: &'a wgpu::ShaderModule, fragment: &'a str, color: wgpu::ColorTargetState) -> Self {
+        Self {
+            shader,
+            layouts: &[],
+            vertex: "cover",
+            fragment: Some(fragment),
+            constants: &[],
+            buffers: &[],
+            primitive: wgpu::PrimitiveState::default(),
+            color: Some(color),
+            depth: None,
+            samples: 1,
+        }
+    }
+
     pub fn build(self, gpu: &Gpu) -> wgpu::RenderPipeline {
         let layouts: Vec<_> = self.layouts.iter().copied().map(Some).collect();
         let layout = wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &layouts, immediate_size: 0 };
@@ -187,14 +146,12 @@ impl Recipe<'_> {
 
 impl Pipelines {
     pub fn new(gpu: &Gpu, quality: Quality) -> Self {
-        let shadow =
-            [texture(wgpu::TextureSampleType::Depth), BindingType::Sampler(wgpu::SamplerBindingType::Comparison)];
         let layouts = Layouts {
-            frame: gpu.layout(ShaderStages::VERTEX_FRAGMENT, &[UNIFORM, STORAGE]),
+            frame: gpu.layout(ShaderStages::VERTEX_FRAGMENT, &[UNIFORM, STORAGE, CUBE, SAMPLER]),
             mesh: gpu.layout(ShaderStages::VERTEX, &[STORAGE]),
             material: gpu
                 .layout(ShaderStages::FRAGMENT, &[&[UNIFORM][..], &[TEXTURE, SAMPLER].repeat(MAPS.len())].concat()),
-            shadow: gpu.layout(ShaderStages::FRAGMENT, &shadow),
+            shadow: gpu.layout(ShaderStages::FRAGMENT, &[DEPTH, COMPARISON, TEXTURE, TEXTURE]),
         };
         let (mesh_shader, effect_shader) = (gpu.shader("mesh", &MESH), gpu.shader("effects", &EFFECTS));
         Self {
@@ -216,31 +173,11 @@ impl Pipelines {
     }
 
     fn build_mesh(&self, variant: MeshVariant) -> wgpu::RenderPipeline {
-        let MeshVariant { purpose, batch, maps, .. } = variant;
-        let reading = matches!(purpose, Purpose::ReadPositions | Purpose::ReadNormals);
-        let is_glass = variant.blended && batch.style == Style::Material;
+        let (MeshVariant { purpose, batch, .. }, reading) = (variant, variant.purpose.is_reading());
+        let is_glass = purpose == Purpose::SeeThrough && batch.style == Style::Material;
         let format = if is_glass { targets::glass_format(&self.gpu) } else { COLOR_FORMAT };
-        let mut constants = vec![
-            ("DETAILED", self.quality.detailed),
-            ("UNIFORM_FOG", variant.uniform_fog),
-            ("TARGET_ENCODES", format.is_srgb()),
-            ("UNSHADOWED", purpose == Purpose::ColorUnshadowed),
-            ("MORPHED", variant.morphed),
-            ("DUAL_QUATERNIONS", batch.skinning == Some(Skinning::Dual)),
-            ("READBACK", reading),
-            ("READ_NORMALS", purpose == Purpose::ReadNormals),
-            ("MAPPINGS", variant.mapped),
-            ("EXACT", variant.exact),
-            ("MASKED", variant.masked),
-            ("BLENDED", variant.blended),
-            ("UNLIT", variant.unlit),
-            ("GHOST", batch.style == Style::Ghost),
-            ("WEIGHTS", batch.style == Style::Weights),
-        ];
-        let is_on = |slot: usize| maps[slot] && (self.quality.detailed || slot != materials::NORMAL);
-        constants.extend(MAPS.iter().enumerate().map(|(index, slot)| (slot.switch, is_on(index))));
         let fragment = match (purpose, batch.style) {
-            (Purpose::Shadow, _) => variant.masked.then_some("cut_out"),
+            (Purpose::Shadow, _) => variant.masked.then_some("cut_out_shadow"),
             (Purpose::DepthFirst, _) => Some("cut_out"),
             (Purpose::ReadPositions | Purpose::ReadNormals, _) => Some("read_back"),
             (_, Style::Material | Style::Ghost) => Some("shade_material"),
@@ -252,8 +189,9 @@ impl Pipelines {
         let mut buffers = vec![(VertexStepMode::Instance, INSTANCE), (VertexStepMode::Vertex, VERTEX)];
         buffers.extend(INFLUENCES[..variant.influence_sets].iter().map(|&set| (VertexStepMode::Vertex, set)));
         let Layouts { frame, mesh, material, shadow } = &self.layouts;
-        let in_scene = matches!(purpose, Purpose::Color | Purpose::ColorUnshadowed | Purpose::DepthFirst);
-        let mut depth = depth_state(!variant.blended, CompareFunction::GreaterEqual);
+        let in_scene = purpose.is_shaded() || purpose == Purpose::DepthFirst;
+        let mut depth =
+            depth_state(purpose != Purpose::SeeThrough && !variant.catches_shadows(), CompareFunction::GreaterEqual);
         if purpose == Purpose::Shadow {
             depth.format = SHADOW_FORMAT;
         }
@@ -265,7 +203,7 @@ impl Pipelines {
             layouts: &[frame, mesh, material, shadow][..if in_scene { 4 } else { 3 }],
             vertex: ["place_rigid", "place_skinned", "place_skinned_by_eight"][variant.influence_sets],
             fragment,
-            constants: &constants.into_iter().map(|(name, on)| (name, f64::from(on))).collect::<Vec<_>>(),
+            constants: &variant.constants(self.quality, format.is_srgb()),
             buffers: &buffers,
             primitive: wgpu::PrimitiveState {
                 topology: match variant.topology {
@@ -278,7 +216,8 @@ impl Pipelines {
                 ..Default::default()
             },
             color: match purpose {
-                Purpose::Color | Purpose::ColorUnshadowed => Some(wgpu::ColorTargetState {
+                _ if variant.catches_shadows() => Some(color_state(Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING))),
+                Purpose::Color | Purpose::ColorUnshadowed | Purpose::SeeThrough => Some(wgpu::ColorTargetState {
                     format,
                     ..color_state(variant.blended.then_some(BlendState::ALPHA_BLENDING))
                 }),
@@ -310,7 +249,9 @@ impl Pipelines {
             fragment: Some(fragment),
             constants: &[
                 ("DETAILED", self.quality.detailed.into()),
-                ("SKY_DETAIL", (effect == Effect::Sky { detailed: true }).into()),
+                ("SKY_DETAIL", matches!(effect, Effect::Sky { detailed: true, .. }).into()),
+                ("IMAGE_LIT", matches!(effect, Effect::Sky { image_lit: true, .. }).into()),
+                ("SHOWS_PANORAMA", matches!(effect, Effect::Sky { shows_panorama: true, .. }).into()),
             ],
             buffers: if is_sky { &[] } else { &[(VertexStepMode::Instance, MARK)] },
             primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },

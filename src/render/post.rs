@@ -98,16 +98,9 @@ impl Post {
             };
             let bloom = matches!(step, Step::Present { bloom: true, .. });
             Recipe {
-                shader: &self.shader,
                 layouts: &[&self.layout],
-                vertex: "cover",
-                fragment: Some(fragment),
                 constants: &[("BLOOM", bloom.into()), ("DECODE_SRGB", format.is_srgb().into())],
-                buffers: &[],
-                primitive: wgpu::PrimitiveState::default(),
-                color: Some(wgpu::ColorTargetState { blend, ..format.into() }),
-                depth: None,
-                samples: 1,
+                ..Recipe::covering(&self.shader, fragment, wgpu::ColorTargetState { blend, ..format.into() })
             }
             .build(&self.gpu)
         });

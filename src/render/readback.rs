@@ -4,7 +4,9 @@ use glam::{Affine3A, UVec2, Vec3};
 
 use super::globals::Globals;
 use super::offscreen::read_texture;
-use super::pipelines::{Purpose, READBACK_FORMAT};
+use super::pipelines::READBACK_FORMAT;
+use super::streams::Eye;
+use super::variant::Purpose;
 use super::{BatchKey, Frame, Look, RenderError, Renderer, targets};
 use crate::model::{Mesh, Part, PosedModel};
 
@@ -31,11 +33,11 @@ impl Renderer {
         self.gpu.check_size(size)?;
         let texture = targets::texture(&self.gpu, size, READBACK_FORMAT, 1, wgpu::TextureUsages::COPY_SRC);
         let view = texture.create_view(&Default::default());
-        let runs = self.upload(frame, Globals::new(frame, size.as_vec2(), 1.0, 1, self.bindings.page_length));
+        let runs = self.upload(frame, Globals::new(frame, size.as_vec2(), 1.0, 1, self.bindings.page_length))?;
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         let attachment = targets::color_attachment(&view, wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT));
         let mut pass = targets::begin_pass(&mut encoder, Some(attachment), None);
-        runs.iter().try_for_each(|run| self.draw(&mut pass, run, purpose))?;
+        runs.iter().try_for_each(|run| self.draw(&mut pass, run, purpose, Eye::Camera))?;
         drop(pass);
         self.gpu.queue.submit([encoder.finish()]);
         let pixels = read_texture(&self.gpu, &texture)?;

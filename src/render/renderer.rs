@@ -1,20 +1,24 @@
-//! Draws a [`Frame`]: the shadow map, then the scene, then bloom and the copy to the target.
+//! Draws a [`Frame`]: the shadows, then the scene, then bloom and the copy to the target.
 
 use std::ops::Range;
 
-use glam::{UVec2, Vec3};
-use wgpu::{BindingResource, BufferUsages};
+use glam::UVec2;
+use wgpu::BufferUsages;
 
-use super::floor::{Area, Areas};
+use super::floor::Areas;
 use super::frame::Batch;
 use super::globals::Globals;
-use super::meshes::Needs;
-use super::pipelines::{Effect, MeshVariant, Pipelines, Purpose};
+use super::meshes::{GpuMesh, Needs};
+use super::passes::Picture;
+use super::pipelines::{Effect, Pipelines};
 use super::post::Post;
 use super::resources::Resources;
+use super::shadows::Shadows;
+use super::still::{Likeness, Plan, Still};
 use super::streams::{Eye, FrameBindings, Stream};
-use super::targets::{self, CLEAR_DEPTH, Layer, SHADOW_FORMAT, SceneTargets};
-use super::{Frame, Gpu, Instance, Quality, RenderError, Style, Target};
+use super::targets::SceneTargets;
+use super::variant::{FrameVariant, MeshVariant, Purpose};
+use super::{Frame, Gpu, Instance, Quality, RenderError, Shadow, Style, Target, sorting};
 
 /// What drawing one frame took.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,14 +41,15 @@ pub struct Renderer {
     pub(super) bindings: FrameBindings,
     pub(super) instances: Stream,
     marks: Stream,
-    shadow_map: wgpu::TextureView,
-    shadow_group: wgpu::BindGroup,
+    /// The triangles of see-through meshes, from far to near.
+    sorted: Stream,
+    pub(super) shadows: Shadows,
     /// The sizes used last, the latest at the end: a main view and a preview alternate.
-    scene_targets: Vec<SceneTargets>,
+    scene_targets: Vec<(SceneTargets, Still)>,
     post: Post,
-    stats: RenderStats,
-    /// Of the frame being drawn: no glow in the sky, and even fog.
-    uniform_fog: bool,
+    pub(super) stats: RenderStats,
+    /// Of the frame being drawn.
+    pub(super) variant: FrameVariant,
 }
 
 /// Instances of one batch that read the same page of deformations.
@@ -52,26 +57,19 @@ pub(super) struct Run<'a> {
     pub batch: &'a Batch,
     pub page: usize,
     pub instances: Range<u32>,
+    /// Where its sorted indices start, if it has any.
+    first_sorted: Option<u32>,
 }
 
 impl Renderer {
     /// A renderer for one quality. Pipelines are built as frames need them.
     pub fn new(gpu: &Gpu, quality: Quality) -> Self {
-        let pipelines = Pipelines::new(gpu, quality);
-        let shadow_map = targets::sampled(gpu, UVec2::splat(quality.shadow_size()), SHADOW_FORMAT);
-        let comparison = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
-            mag_filter: wgpu::FilterMode::Linear,
-            min_filter: wgpu::FilterMode::Linear,
-            compare: Some(wgpu::CompareFunction::GreaterEqual),
-            ..Default::default()
-        });
-        let shadow_resources = [BindingResource::TextureView(&shadow_map), BindingResource::Sampler(&comparison)];
         Self {
             gpu: gpu.clone(),
             quality,
-            shadow_group: gpu.bind(&pipelines.layouts.shadow, &shadow_resources),
-            shadow_map,
-            pipelines,
+            shadows: Shadows::new(gpu, quality),
+            pipelines: Pipelines::new(gpu, quality),
+            sorted: Stream::new(gpu, BufferUsages::INDEX),
             resources: Resources::new(gpu),
             bindings: FrameBindings::new(gpu),
             instances: Stream::new(gpu, BufferUsages::VERTEX),
@@ -79,7 +77,7 @@ impl Renderer {
             scene_targets: Vec::new(),
             post: Post::new(gpu),
             stats: RenderStats::default(),
-            uniform_fog: false,
+            variant: FrameVariant::default(),
         }
     }
 
@@ -100,150 +98,141 @@ impl Renderer {
         self.gpu.check_size(size)?;
         self.resources.sweep();
         (self.stats, self.resources.uploaded_bytes) = (RenderStats::default(), 0);
-        self.uniform_fog = frame.environment.sky.glow == Vec3::ZERO && frame.environment.fog_falloff == 0.0;
+        self.variant = FrameVariant::new(frame, self.quality);
         let line_scale = target.line_scale * target.resolution;
         let globals =
             Globals::new(frame, size.as_vec2(), line_scale, self.quality.shadow_size(), self.bindings.page_length);
-        let areas = Areas::new(frame.floor, &frame.camera, globals.shadow_projection, size);
-        let runs = self.upload(frame, globals);
+        let runs = self.upload(frame, globals)?;
         self.stats.triangles = runs.iter().map(|run| run.batch.mesh.triangle_count() * run.instances.len()).sum();
 
-        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        if frame.environment.shadow_bounds.radius() > 0.0 {
-            let depth = targets::depth_attachment(&self.shadow_map, CLEAR_DEPTH, wgpu::StoreOp::Store);
-            let mut pass = targets::begin_pass(&mut encoder, None, Some(depth));
-            for run in runs.iter().filter(|run| run.batch.casts_shadow()) {
-                self.draw(&mut pass, run, Purpose::Shadow)?;
-            }
+        let (mut scene, mut still) = self.take_scene_targets(size);
+        // OpenGL cannot copy depth.
+        let may_keep = self.quality == Quality::LOW && self.gpu.adapter.get_info().backend != wgpu::Backend::Gl;
+        let plan = still.plan(Likeness::of(frame, globals).filter(|_| may_keep));
+        if runs.iter().any(|run| run.batch.is_transmissive()) {
+            scene.behind.get_or_insert_with(|| SceneTargets::new_color(&self.gpu, size));
         }
-        let mut scene = self.take_scene_targets(size);
         let bloom = if self.quality.detailed { frame.environment.bloom } else { 0.0 };
         let has_glass = runs.iter().any(|run| run.batch.is_glass());
-        let is_direct = bloom <= 0.0 && !has_glass && target.takes_scene_as_it_is();
-        for &layer in if has_glass { &[Layer::UnderGlass, Layer::Glass, Layer::OverGlass][..] } else { &[Layer::All] } {
-            let mut pass = scene.begin(&mut encoder, if is_direct { target.view } else { &scene.color }, layer);
-            self.draw_layer(&mut pass, layer, frame, &runs, areas)?;
+        let is_direct = bloom <= 0.0 && !has_glass && plan == Plan::DrawAll && target.takes_scene_as_it_is();
+        let picture = Picture {
+            frame,
+            runs: &runs,
+            areas: Areas::new(frame, &globals, size),
+            scene: &scene,
+            output: if is_direct { target.view } else { &scene.color },
+            shadows: self.shadows.bind(&self.gpu, &self.pipelines.layouts.shadow, scene.behind.as_ref()),
+        };
+        let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        match plan {
+            Plan::DrawAll => {}
+            Plan::Keep => {
+                self.draw_scenery(&mut encoder, &picture)?;
+                still.keep(&self.gpu, &mut encoder, &scene);
+            }
+            Plan::Reuse => still.restore(&mut encoder, &scene),
         }
+        self.draw_picture(&mut encoder, &picture, plan != Plan::DrawAll)?;
         if !is_direct {
             self.stats.draw_calls += self.post.run(&mut encoder, &mut scene, bloom, target);
         }
-        self.scene_targets.push(scene);
+        self.scene_targets.push((scene, still));
 
         self.gpu.queue.submit([encoder.finish()]);
         self.gpu.check()?;
         Ok(RenderStats { uploaded_bytes: self.resources.uploaded_bytes, ..self.stats })
     }
 
-    fn take_scene_targets(&mut self, size: UVec2) -> SceneTargets {
-        if let Some(index) = self.scene_targets.iter().position(|targets| targets.size == size) {
+    fn take_scene_targets(&mut self, size: UVec2) -> (SceneTargets, Still) {
+        if let Some(index) = self.scene_targets.iter().position(|(targets, _)| targets.size == size) {
             return self.scene_targets.remove(index);
         }
         self.scene_targets.drain(..self.scene_targets.len().saturating_sub(1));
-        SceneTargets::new(&self.gpu, size, self.quality.samples())
+        (SceneTargets::new(&self.gpu, size, self.quality.samples()), Still::default())
     }
 
-    /// Sends what changes every frame. The runs come back in drawing order: opaque first, then blended from far to near.
-    pub(super) fn upload<'a>(&mut self, frame: &'a Frame, globals: Globals) -> Vec<Run<'a>> {
-        let mut batches: Vec<&Batch> = frame.batches.iter().filter(|batch| !batch.instances.is_empty()).collect();
-        // Ground goes after what stands on it, so that the depth test spares its hidden pixels.
-        let order = |batch: &Batch| match batch.key.style {
-            _ if batch.is_blended() => (2, -batch.instances[0].position().distance(frame.camera.position)),
-            Style::Grid | Style::Streets => (1, 0.0),
-            _ => (0, 0.0),
-        };
-        batches.sort_by(|a, b| order(a).0.cmp(&order(b).0).then(order(a).1.total_cmp(&order(b).1)));
+    /// Sends what changes every frame. The runs come back in drawing order: opaque first, then the rest from far to near.
+    pub(super) fn upload<'a>(&mut self, frame: &'a Frame, globals: Globals) -> Result<Vec<Run<'a>>, RenderError> {
+        let eye = frame.camera.position;
+        let mut placed = Vec::new();
+        for batch in frame.batches.iter().filter(|batch| !batch.instances.is_empty()) {
+            let (mut distance, mut sorted) = (batch.instances[0].position().distance(eye), Vec::new());
+            if sorting::is_sorted(batch) {
+                let (distances, mesh) = (sorting::distances(batch, eye), self.mesh(batch, Purpose::Color)?);
+                sorted = sorting::far_to_near(mesh.split_indices.as_deref().unwrap_or(&batch.mesh.indices), &distances);
+                // What is inside something else has its nearest point further off.
+                distance = distances.into_iter().reduce(f32::min).unwrap_or(distance);
+            }
+            // Ground goes after what stands on it, so that the depth test spares its hidden pixels.
+            let order = match (batch.key.style, batch.key.shadow) {
+                (style, _) if style == Style::Ghost || batch.is_glass() => (3, -distance),
+                (Style::Grid | Style::Streets, _) | (_, Shadow::Ground) => (1, 0.0),
+                (_, Shadow::Neither) => (2, 0.0),
+                _ => (0, 0.0),
+            };
+            placed.push((order, batch, sorted));
+        }
+        placed.sort_by(|(a, ..), (b, ..)| i32::cmp(&a.0, &b.0).then(a.1.total_cmp(&b.1)));
 
-        self.bindings.fill(&self.gpu, &self.pipelines.layouts, globals, &frame.deformations);
-        self.instances.fill(&self.gpu, &batches.iter().map(|batch| &batch.instances[..]).collect::<Vec<_>>());
+        let panorama = self.resources.panorama(frame.image_light.as_ref().map(|light| &light.panorama));
+        self.bindings.fill(&self.gpu, &self.pipelines.layouts, globals, &frame.deformations, &panorama);
         self.marks.fill(&self.gpu, &[&frame.marks.glows, &frame.marks.lines, &frame.marks.lines_on_top]);
+        self.sorted.fill(&self.gpu, &placed.iter().map(|(.., sorted)| &sorted[..]).collect::<Vec<_>>());
+        let instances: Vec<_> = placed.iter().map(|(_, batch, _)| sorting::instances(batch, eye)).collect();
+        self.instances.fill(&self.gpu, &instances.iter().map(|own| &own[..]).collect::<Vec<_>>());
+
         let page_of = |instance: &Instance| (instance.first_deformation / self.bindings.page_length) as usize;
-        let (mut runs, mut first) = (Vec::new(), 0);
-        for batch in batches {
-            for instances in batch.instances.chunk_by(|a, b| page_of(a) == page_of(b)) {
+        let (mut runs, mut first, mut next_sorted) = (Vec::new(), 0, 0);
+        for ((_, batch, sorted), instances) in placed.into_iter().zip(instances) {
+            let first_sorted = (!sorted.is_empty()).then_some(next_sorted);
+            next_sorted += sorted.len() as u32;
+            for instances in instances.chunk_by(|a, b| page_of(a) == page_of(b)) {
                 runs.push(Run {
                     batch,
                     page: page_of(&instances[0]),
                     instances: first..first + instances.len() as u32,
+                    first_sorted,
                 });
                 first += instances.len() as u32;
             }
         }
-        runs
+        Ok(runs)
     }
 
-    fn draw_layer(
+    fn mesh(&mut self, batch: &Batch, purpose: Purpose) -> Result<GpuMesh, RenderError> {
+        // Tangents may split vertices, and those that are read back must stay in their order.
+        let needs = Needs::new(&batch.mesh, &batch.material, self.quality.detailed && !purpose.is_reading());
+        self.resources.mesh(&batch.mesh, needs, &self.pipelines.layouts)
+    }
+
+    pub(super) fn draw(
         &mut self,
         pass: &mut wgpu::RenderPass,
-        layer: Layer,
-        frame: &Frame,
-        runs: &[Run],
-        areas: Areas,
+        run: &Run,
+        purpose: Purpose,
+        eye: Eye,
     ) -> Result<(), RenderError> {
-        pass.set_bind_group(3, &self.shadow_group, &[]);
-        let those = |test: fn(&Batch) -> bool| runs.iter().filter(move |run| test(run.batch));
-        let glows = frame.marks.glows.len() as u32;
-        let lines = glows + frame.marks.lines.len() as u32;
-        if layer.is_first() {
-            for run in those(|batch| !batch.is_blended()) {
-                match run.batch.key.style {
-                    Style::Grid => self.draw_floor(pass, run, areas)?,
-                    _ => self.draw(pass, run, Purpose::Color)?,
-                }
-            }
-            areas.sky.confine(pass);
-            self.draw_effect(pass, Effect::Sky { detailed: frame.environment.sky.detail > 0.0 }, 0..1);
-            Area::whole(areas.size).confine(pass);
-            // Lines go before see-through things, so that they show within them.
-            self.draw_effect(pass, Effect::Lines, glows..lines);
-        }
-        if layer == Layer::Glass {
-            those(Batch::is_glass).try_for_each(|run| self.draw(pass, run, Purpose::Color))?;
-        }
-        if layer.is_last() {
-            for purpose in [Purpose::DepthFirst, Purpose::Color] {
-                those(|batch| batch.key.style == Style::Ghost).try_for_each(|run| self.draw(pass, run, purpose))?;
-            }
-            self.draw_effect(pass, Effect::Glows, 0..glows);
-            self.draw_effect(pass, Effect::LinesOnTop, lines..lines + frame.marks.lines_on_top.len() as u32);
-        }
-        Ok(())
-    }
-
-    fn draw_floor(&mut self, pass: &mut wgpu::RenderPass, run: &Run, areas: Areas) -> Result<(), RenderError> {
-        let unshadowed = areas.shadow.surroundings(areas.size).map(|area| (area, Purpose::ColorUnshadowed));
-        let parts = unshadowed.into_iter().chain([(areas.shadow, Purpose::Color)]);
-        for (area, purpose) in parts.filter(|(area, _)| !area.is_empty()) {
-            area.confine(pass);
-            self.draw(pass, run, purpose)?;
-        }
-        Area::whole(areas.size).confine(pass);
-        Ok(())
-    }
-
-    pub(super) fn draw(&mut self, pass: &mut wgpu::RenderPass, run: &Run, purpose: Purpose) -> Result<(), RenderError> {
-        // Tangents may split vertices, and those that are read back must stay in their order.
-        let is_reading = matches!(purpose, Purpose::ReadPositions | Purpose::ReadNormals);
-        let needs = Needs::new(&run.batch.mesh, &run.batch.material, self.quality.detailed && !is_reading);
-        let mesh = self.resources.mesh(&run.batch.mesh, needs, &self.pipelines.layouts)?;
-        let eye = if purpose == Purpose::Shadow { Eye::Light } else { Eye::Camera };
-        pass.set_pipeline(&self.pipelines.mesh(MeshVariant::new(run.batch, purpose, self.uniform_fog)));
+        let mesh = self.mesh(run.batch, purpose)?;
+        pass.set_pipeline(&self.pipelines.mesh(MeshVariant::new(run.batch, purpose, self.variant)));
         pass.set_bind_group(0, self.bindings.group(run.page, eye), &[]);
         pass.set_bind_group(1, &mesh.morphs, &[]);
         pass.set_bind_group(2, &self.resources.material(&run.batch.material, &self.pipelines.layouts), &[]);
         for (slot, buffer) in (0..).zip([&self.instances.buffer].into_iter().chain(&mesh.vertex_buffers)) {
             pass.set_vertex_buffer(slot, buffer.slice(..));
         }
-        if is_reading {
+        if purpose.is_reading() {
             pass.draw(0..run.batch.mesh.positions.len() as u32, run.instances.clone());
         } else {
-            pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
-            pass.draw_indexed(0..run.batch.mesh.indices.len() as u32, 0, run.instances.clone());
+            let sorted = run.first_sorted.filter(|_| purpose == Purpose::SeeThrough);
+            let (indices, first) = sorted.map_or((&mesh.indices, 0), |first| (&self.sorted.buffer, first));
+            pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
+            pass.draw_indexed(first..first + run.batch.mesh.indices.len() as u32, 0, run.instances.clone());
         }
         self.stats.draw_calls += 1;
         Ok(())
     }
 
-    fn draw_effect(&mut self, pass: &mut wgpu::RenderPass, effect: Effect, marks: Range<u32>) {
+    pub(super) fn draw_effect(&mut self, pass: &mut wgpu::RenderPass, effect: Effect, marks: Range<u32>) {
         if !marks.is_empty() {
             pass.set_pipeline(&self.pipelines.effect(effect));
             pass.set_bind_group(0, self.bindings.group(0, Eye::Camera), &[]);

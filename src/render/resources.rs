@@ -10,7 +10,7 @@ use super::materials::{self, MAPS};
 use super::meshes::{GpuMesh, Needs};
 use super::pipelines::Layouts;
 use super::textures::{self, Encoding};
-use super::{Gpu, RenderError};
+use super::{Gpu, Panorama, RenderError};
 use crate::model::{Material, Mesh, Texture, TextureMap};
 
 /// Keyed by address. The weak pointer keeps that address from being reused while the entry lives.
@@ -38,6 +38,8 @@ pub(super) struct Resources {
     materials: Cache<Material, wgpu::BindGroup>,
     /// One cache for each [`Encoding`].
     textures: [Cache<Texture, wgpu::TextureView>; 2],
+    panoramas: Cache<Panorama, wgpu::TextureView>,
+    no_panorama: wgpu::TextureView,
     /// Stands in for the maps that a material lacks.
     white: Option<TextureMap>,
     pub uploaded_bytes: usize,
@@ -50,6 +52,8 @@ impl Resources {
             meshes: Cache(HashMap::new()),
             materials: Cache(HashMap::new()),
             textures: [(); 2].map(|()| Cache(HashMap::new())),
+            panoramas: Cache(HashMap::new()),
+            no_panorama: textures::upload_cube(gpu, &[&[0; 6]]),
             white: Texture::new(1, 1, vec![255; 4]).map(|texture| TextureMap::new(Arc::new(texture))),
             uploaded_bytes: 0,
         }
@@ -58,6 +62,7 @@ impl Resources {
     pub fn sweep(&mut self) {
         self.meshes.sweep();
         self.materials.sweep();
+        self.panoramas.sweep();
         self.textures.iter_mut().for_each(Cache::sweep);
     }
 
@@ -91,6 +96,12 @@ impl Resources {
                 .flat_map(|(view, sampler)| [BindingResource::TextureView(view), BindingResource::Sampler(sampler)]),
         );
         self.materials.insert(material, self.gpu.bind(&layouts.material, &resources))
+    }
+
+    pub fn panorama(&mut self, panorama: Option<&Arc<Panorama>>) -> wgpu::TextureView {
+        let Some(panorama) = panorama else { return self.no_panorama.clone() };
+        let upload = || textures::upload_cube(&self.gpu, &panorama.levels());
+        self.panoramas.get(panorama).unwrap_or_else(|| self.panoramas.insert(panorama, upload()))
     }
 
     fn texture(&mut self, texture: &Arc<Texture>, encoding: Encoding) -> wgpu::TextureView {

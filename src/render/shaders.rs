@@ -5,16 +5,18 @@ const COMMON: &str = include_str!("../../shaders/common.wgsl");
 /// binding 1, and has the override constant `DUAL_QUATERNIONS`. `examples/own_pipeline.rs` uses it.
 pub const SKINNING_WGSL: &str = include_str!("../../shaders/skinning.wgsl");
 
-pub(super) const MESH: [&str; 6] = [
+pub(super) const MESH: [&str; 7] = [
     COMMON,
     SKINNING_WGSL,
     include_str!("../../shaders/lighting.wgsl"),
+    include_str!("../../shaders/transmission.wgsl"),
     include_str!("../../shaders/city.wgsl"),
     include_str!("../../shaders/material.wgsl"),
     include_str!("../../shaders/mesh.wgsl"),
 ];
 pub(super) const EFFECTS: [&str; 3] =
     [COMMON, include_str!("../../shaders/sky.wgsl"), include_str!("../../shaders/marks.wgsl")];
+pub(super) const CONTACT: [&str; 1] = [include_str!("../../shaders/contact.wgsl")];
 pub(super) const POST: [&str; 1] = [include_str!("../../shaders/post.wgsl")];
 
 #[cfg(test)]
@@ -33,7 +35,7 @@ mod tests {
 
     #[test]
     fn every_variant_translates_for_directx_metal_and_opengl() {
-        for sources in [&super::MESH[..], &super::EFFECTS, &super::POST] {
+        for sources in [&super::MESH[..], &super::EFFECTS, &super::CONTACT, &super::POST] {
             let module = naga::front::wgsl::parse_str(&sources.concat()).unwrap();
             let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module).unwrap();
             for (constants, entry) in

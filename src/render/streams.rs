@@ -2,11 +2,11 @@
 
 use bytemuck::{Pod, bytes_of, cast_slice};
 use glam::Vec4;
-use wgpu::BufferUsages;
+use wgpu::{BindingResource, BufferUsages};
 
-use super::Gpu;
 use super::globals::Globals;
 use super::pipelines::Layouts;
+use super::{Gpu, shadows};
 
 /// The longest run of deformations that one instance can have: 65,536 joints, and as many active morphs.
 const LONGEST_RUN: u32 = 4 << 16;
@@ -41,18 +41,21 @@ impl Stream {
 pub(super) enum Eye {
     Camera,
     Light,
+    /// Up from the ground.
+    Ground,
 }
 
-/// Bind group 0: the globals and the deformations.
+/// Bind group 0: the globals, the deformations and the panorama.
 ///
 /// Deformations that pass the adapter's limit for one buffer are split into pages. Each page overlaps the next by the
 /// longest run, so an instance finds all its data in the page where they start.
 pub(super) struct FrameBindings {
     pub page_length: u32,
-    globals: [wgpu::Buffer; 2],
+    globals: [wgpu::Buffer; 3],
+    sampler: wgpu::Sampler,
     pages: Vec<Stream>,
     /// For each page, one for each [`Eye`].
-    groups: Vec<[wgpu::BindGroup; 2]>,
+    groups: Vec<[wgpu::BindGroup; 3]>,
 }
 
 impl FrameBindings {
@@ -61,16 +64,31 @@ impl FrameBindings {
         let fitting = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(1 << 30) as u32 / 16;
         Self {
             page_length: fitting - LONGEST_RUN,
-            globals: [(); 2].map(|()| gpu.empty_buffer("globals", size_of::<Globals>() as u64, BufferUsages::UNIFORM)),
+            globals: [(); 3].map(|()| gpu.empty_buffer("globals", size_of::<Globals>() as u64, BufferUsages::UNIFORM)),
+            sampler: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: wgpu::FilterMode::Linear,
+                min_filter: wgpu::FilterMode::Linear,
+                mipmap_filter: wgpu::MipmapFilterMode::Linear,
+                ..Default::default()
+            }),
             pages: Vec::new(),
             groups: Vec::new(),
         }
     }
 
-    pub fn fill(&mut self, gpu: &Gpu, layouts: &Layouts, mut globals: Globals, deformations: &[Vec4]) {
-        gpu.queue.write_buffer(&self.globals[Eye::Camera as usize], 0, bytes_of(&globals));
-        globals.view_projection = globals.shadow_projection;
-        gpu.queue.write_buffer(&self.globals[Eye::Light as usize], 0, bytes_of(&globals));
+    pub fn fill(
+        &mut self,
+        gpu: &Gpu,
+        layouts: &Layouts,
+        mut globals: Globals,
+        deformations: &[Vec4],
+        panorama: &wgpu::TextureView,
+    ) {
+        let views = [globals.view_projection, globals.shadow_projection, shadows::contact_projection(globals.contact)];
+        for (buffer, view) in self.globals.iter().zip(views) {
+            globals.view_projection = view;
+            gpu.queue.write_buffer(buffer, 0, bytes_of(&globals));
+        }
 
         let page_length = self.page_length as usize;
         self.pages.resize_with(deformations.len() / page_length + 1, || Stream::new(gpu, BufferUsages::STORAGE));
@@ -79,7 +97,15 @@ impl FrameBindings {
             let rest = &deformations[index * page_length..];
             page.fill(gpu, &[&rest[..rest.len().min(page_length + LONGEST_RUN as usize)]]);
             let bind = |globals: &wgpu::Buffer| {
-                gpu.bind(&layouts.frame, &[globals.as_entire_binding(), page.buffer.as_entire_binding()])
+                gpu.bind(
+                    &layouts.frame,
+                    &[
+                        globals.as_entire_binding(),
+                        page.buffer.as_entire_binding(),
+                        BindingResource::TextureView(panorama),
+                        BindingResource::Sampler(&self.sampler),
+                    ],
+                )
             };
             self.groups.push(self.globals.each_ref().map(bind));
         }

@@ -105,23 +105,20 @@ pub(crate) fn begin_pass<'a>(
     })
 }
 
-/// What one pass draws of the scene. Glass needs its own view of the colour, so a scene with any takes three passes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Layer {
-    All,
-    UnderGlass,
-    Glass,
-    OverGlass,
+pub(super) fn copy(encoder: &mut wgpu::CommandEncoder, from: &wgpu::Texture, to: &wgpu::Texture) {
+    encoder.copy_texture_to_texture(from.as_image_copy(), to.as_image_copy(), from.size());
 }
 
-impl Layer {
-    pub fn is_first(self) -> bool {
-        matches!(self, Self::All | Self::UnderGlass)
-    }
-
-    pub fn is_last(self) -> bool {
-        matches!(self, Self::All | Self::OverGlass)
-    }
+/// How one pass of the scene starts and ends.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Layer {
+    /// The encoded colour to start from; `None` goes on from the pass before.
+    pub clear: Option<wgpu::Color>,
+    /// It draws to the view that mixes light.
+    pub is_glass: bool,
+    /// Its samples are averaged into the output.
+    pub resolves: bool,
+    pub is_last: bool,
 }
 
 /// The scene's colour and depth at one size.
@@ -131,15 +128,18 @@ pub(super) struct SceneTargets {
     multisampled: Option<wgpu::TextureView>,
     glass: wgpu::TextureView,
     depth: wgpu::TextureView,
+    /// A copy of the colour for glass to look through to, made when first needed.
+    pub behind: Option<wgpu::TextureView>,
     /// Ever smaller copies of the bright parts, made when first needed.
     pub bloom: Vec<wgpu::TextureView>,
 }
 
 impl SceneTargets {
     pub fn new(gpu: &Gpu, size: UVec2, samples: u32) -> Self {
-        let attachment =
-            |format| texture(gpu, size, format, samples, TextureUsages::empty()).create_view(&Default::default());
-        let color = sampled(gpu, size, COLOR_FORMAT);
+        let copied =
+            if samples > 1 { TextureUsages::empty() } else { TextureUsages::COPY_SRC | TextureUsages::COPY_DST };
+        let attachment = |format| texture(gpu, size, format, samples, copied).create_view(&Default::default());
+        let color = Self::new_color(gpu, size);
         let multisampled = (samples > 1).then(|| attachment(COLOR_FORMAT));
         let glass = wgpu::TextureViewDescriptor { format: Some(glass_format(gpu)), ..Default::default() };
         Self {
@@ -148,28 +148,36 @@ impl SceneTargets {
             color,
             multisampled,
             depth: attachment(DEPTH_FORMAT),
+            behind: None,
             bloom: Vec::new(),
         }
     }
 
-    /// Starts a pass of the picture that ends up in `output`. With glass, that must be [`Self::color`].
+    pub fn new_color(gpu: &Gpu, size: UVec2) -> wgpu::TextureView {
+        let usage = TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
+        texture(gpu, size, COLOR_FORMAT, 1, usage).create_view(&Default::default())
+    }
+
+    /// Colour and depth.
+    pub fn textures(&self) -> [&wgpu::Texture; 2] {
+        [self.color.texture(), self.depth.texture()]
+    }
+
+    /// Starts a pass of the picture that ends up in `output`. With several passes, that must be [`Self::color`].
     pub fn begin<'a>(
         &self,
         encoder: &'a mut wgpu::CommandEncoder,
         output: &wgpu::TextureView,
         layer: Layer,
     ) -> wgpu::RenderPass<'a> {
-        let view = if layer == Layer::Glass { &self.glass } else { self.multisampled.as_ref().unwrap_or(output) };
-        let (load, depth) = if layer.is_first() {
-            (LoadOp::Clear(wgpu::Color::BLACK), CLEAR_DEPTH)
-        } else {
-            (LoadOp::Load, LoadOp::Load)
-        };
+        let view = if layer.is_glass { &self.glass } else { self.multisampled.as_ref().unwrap_or(output) };
+        let (load, depth) =
+            layer.clear.map_or((LoadOp::Load, LoadOp::Load), |color| (LoadOp::Clear(color), CLEAR_DEPTH));
+        let store = if layer.is_last { StoreOp::Discard } else { StoreOp::Store };
         let mut color = color_attachment(view, load);
-        if layer.is_last() && self.multisampled.is_some() {
-            (color.resolve_target, color.ops.store) = (Some(output), StoreOp::Discard);
+        if (layer.resolves || layer.is_last) && self.multisampled.is_some() {
+            (color.resolve_target, color.ops.store) = (Some(output), store);
         }
-        let store = if layer.is_last() { StoreOp::Discard } else { StoreOp::Store };
         begin_pass(encoder, Some(color), Some(depth_attachment(&self.depth, depth, store)))
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use glam::{UVec2, Vec3};
+use wgpu::util::{DeviceExt, TextureDataOrder};
 
 use super::Gpu;
 use crate::model::{Texture, TextureMap, Wrap, linear_from_srgb};
@@ -46,6 +47,31 @@ pub(super) fn upload(gpu: &Gpu, picture: &Texture, encoding: Encoding) -> (wgpu:
         level = level.halved(encoding);
     }
     (texture.create_view(&Default::default()), bytes)
+}
+
+/// Each level is six square faces of RGB9E5.
+pub(super) fn upload_cube(gpu: &Gpu, levels: &[&[u32]]) -> wgpu::TextureView {
+    let side = (levels[0].len() / 6).isqrt() as u32;
+    let descriptor = wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width: side, height: side, depth_or_array_layers: 6 },
+        mip_level_count: levels.len() as u32,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format: wgpu::TextureFormat::Rgb9e5Ufloat,
+        usage: wgpu::TextureUsages::TEXTURE_BINDING,
+        view_formats: &[],
+    };
+    let texture = gpu.device.create_texture_with_data(
+        &gpu.queue,
+        &descriptor,
+        TextureDataOrder::MipMajor,
+        bytemuck::cast_slice(&levels.concat()),
+    );
+    texture.create_view(&wgpu::TextureViewDescriptor {
+        dimension: Some(wgpu::TextureViewDimension::Cube),
+        ..Default::default()
+    })
 }
 
 pub(super) fn sampler(gpu: &Gpu, map: &TextureMap) -> wgpu::Sampler {

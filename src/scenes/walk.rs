@@ -13,8 +13,10 @@ use crate::editor::saving::SaveField;
 use crate::formats;
 use crate::math::Bounds;
 use crate::model::{Material, Mesh, shapes};
-use crate::render::{Camera, Frame, Look, Pen};
+use crate::render::{Frame, Look, Pen};
 use crate::stage::figure::Figure;
+use crate::stage::garden::{Garden, Hour};
+use crate::stage::outline::Outline;
 use crate::stage::{Clock, Context, Opening, Sample, Scene, Unsaved, floor};
 use crate::ui::plot::{self, Chart, Series};
 use crate::ui::widgets::{self, ORANGE, PINK, SKY_BLUE, YELLOW};
@@ -22,6 +24,8 @@ use crate::ui::widgets::{self, ORANGE, PINK, SKY_BLUE, YELLOW};
 /// Seconds for which the figure stands at the end before it starts over.
 const REST: f64 = 1.0;
 const MOST_FOOTPRINTS: usize = 80;
+/// Towards the camera.
+const SIDE: Vec3 = Vec3::new(-0.2, 0.55, 1.0);
 
 struct Walk {
     figure: Figure,
@@ -32,7 +36,8 @@ struct Walk {
     settings: WalkSettings,
     walk: PathWalk,
     show_polygon: bool,
-    follow: bool,
+    /// A path of the user's may be of any size, and stands in the studio.
+    garden: Option<Garden>,
     hovered: Option<usize>,
     dragged: Option<usize>,
     footprint: Arc<Mesh>,
@@ -46,7 +51,7 @@ pub fn open(opening: &mut Opening) -> Result<Box<dyn Scene>> {
     let sole = shapes::cylinder(1.0, 0.004, 16)
         .transformed(Affine3A::from_translation(Vec3::Z * 0.06) * Affine3A::from_scale(Vec3::new(0.06, 1.0, 0.14)));
     Ok(Box::new(Walk {
-        follow: walk.path().length() > 60.0,
+        garden: opening.options.path.is_none().then(|| Garden::new(Hour::Afternoon)),
         saved_points: points.clone(),
         field: SaveField::new("walk-path.txt"),
         show_polygon: true,
@@ -115,7 +120,11 @@ impl Walk {
                 &self.footprint,
                 &self.paint,
                 print.to_affine(),
-                Look::tinted(Vec3::new(0.2, 0.27, 0.38) * (0.4 + 0.6 * fresh)),
+                Look::tinted(if self.garden.is_some() {
+                    Vec3::new(0.16, 0.12, 0.09) * (1.5 - fresh)
+                } else {
+                    Vec3::new(0.2, 0.27, 0.38) * (0.6 + 0.6 * fresh)
+                }),
             );
         }
     }
@@ -136,30 +145,41 @@ impl Scene for Walk {
     }
 
     fn home(&self) -> CameraRig {
-        let bounds = self.bounds();
-        let mut rig = CameraRig::framing(bounds, Vec3::new(-0.12, 0.5, 1.0));
-        rig.steer(crate::controls::Steer { zoom: 0.36, pan: glam::Vec2::Y * -0.12, ..Default::default() }, 0.0);
-        rig.camera.near = 0.05;
-        rig
+        CameraRig::framing(self.bounds(), SIDE)
     }
 
-    fn camera(&mut self, time: f64) -> Option<Camera> {
-        let root = self.walk.footing(self.range().wrap(time) as f32).root.translation;
-        self.follow.then(|| Camera::looking_at(root + Vec3::new(-0.8, 1.9, 4.2), root + Vec3::Y * 0.75))
+    fn outline(&mut self, follows: bool) -> Option<Outline> {
+        let around = Bounds::from_center_size(Vec3::Y * -0.1, Vec3::new(2.0, 2.1, 1.3));
+        Some(Outline {
+            points: if follows { around } else { self.bounds() }.corners().into(),
+            side: if follows { SIDE.with_y(0.24) } else { SIDE },
+        })
     }
 
-    fn release_camera(&mut self) {
-        self.follow = false;
+    fn focus(&mut self, time: f64) -> Option<Vec3> {
+        Some(self.walk.footing(self.range().wrap(time) as f32).root.translation + Vec3::Y * 0.9)
+    }
+
+    fn is_followed(&self) -> bool {
+        self.garden.is_some() || self.walk.path().length() > 60.0
+    }
+
+    fn holds_camera(&self) -> bool {
+        self.dragged.is_some()
     }
 
     fn draw(&mut self, time: f64, frame: &mut Frame) {
         let time = self.range().wrap(time);
         let footing = self.walk.footing(time as f32);
         self.figure.draw(frame, footing.root, &self.figure.locomotion.pose(&footing, time), self.figure.display);
-        self.draw_path(frame, time as f32);
+        if !frame.is_clean {
+            self.draw_path(frame, time as f32);
+        }
         let around_figure = Bounds::from_center_size(footing.root.translation + Vec3::Y, Vec3::splat(2.4));
-        floor::draw(frame, if self.follow { around_figure } else { self.bounds() }, self.bounds().min.y);
-        frame.environment.shadow_bounds = around_figure;
+        match &self.garden {
+            Some(garden) => garden.draw(frame, around_figure),
+            None => floor::draw(frame, around_figure, self.bounds().min.y),
+        }
     }
 
     fn sample(&mut self, time: f64) -> Vec<Sample> {
@@ -177,10 +197,7 @@ impl Scene for Walk {
             .changed();
         widgets::heading(ui, "Show");
         self.figure.display.choose(ui);
-        ui.horizontal(|ui| {
-            widgets::checkbox(ui, &mut self.show_polygon, "Control polygon");
-            widgets::checkbox(ui, &mut self.follow, "Follow");
-        });
+        widgets::checkbox(ui, &mut self.show_polygon, "Control polygon");
         ui.collapsing("Clips", |ui| {
             changed |= self.figure.clip_menus(ui);
             for (name, gait) in [("Walk", &self.figure.locomotion.walk), ("Run", &self.figure.locomotion.run)] {
@@ -251,8 +268,8 @@ impl Scene for Walk {
 
     fn inherit(&mut self, old: &mut dyn Any) {
         if let Some(old) = old.downcast_ref::<Self>() {
-            (self.settings, self.show_polygon, self.follow, self.figure.display) =
-                (old.settings, old.show_polygon, old.follow, old.figure.display);
+            (self.settings, self.show_polygon, self.figure.display) =
+                (old.settings, old.show_polygon, old.figure.display);
             self.figure.locomotion.match_stride = old.figure.locomotion.match_stride;
             if self.saved_points == old.saved_points {
                 self.points.clone_from(&old.points);

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use anyhow::Result;
 use glam::Vec3;
 
-use super::Opening;
+use super::{Opening, outline};
 use crate::anim::TimeRange;
 use crate::math::{Bounds, Transform};
 use crate::model::{Model, PosedModel, Skinning, detail};
@@ -63,6 +63,12 @@ impl Actor {
 
     pub fn bounds(&self) -> Bounds {
         self.unfitted_bounds.transformed(self.fit.to_affine())
+    }
+
+    /// Points of its surface, as it stands at the start.
+    pub fn outline(&self) -> Vec<Vec3> {
+        let points = outline::surface_points(&self.posed(0.0));
+        points.into_iter().map(|point| self.fit.transform_point(point)).collect()
     }
 
     pub fn posed(&self, time: f64) -> PosedModel<'_> {

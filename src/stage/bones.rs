@@ -54,15 +54,13 @@ impl Bones {
         Self(model.bones())
     }
 
-    /// The box around them in a pose.
+    /// Their joints in a pose.
+    pub fn points(&self, posed: &PosedModel) -> impl Iterator<Item = Vec3> {
+        posed.matrices().iter().zip(&self.0).filter(|pair| *pair.1).map(|(matrix, _)| Vec3::from(matrix.translation))
+    }
+
     pub fn bounds(&self, posed: &PosedModel) -> math::Bounds {
-        posed
-            .matrices()
-            .iter()
-            .zip(&self.0)
-            .filter(|pair| *pair.1)
-            .map(|(matrix, _)| Vec3::from(matrix.translation))
-            .collect()
+        self.points(posed).collect()
     }
 
     /// As plain lines.

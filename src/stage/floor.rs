@@ -6,14 +6,14 @@ use glam::{Affine3A, Quat, Vec2, Vec3};
 
 use crate::math::Bounds;
 use crate::model::{Material, Mesh, shapes};
-use crate::render::{Environment, Frame, Look, Style};
+use crate::render::{Environment, Frame, ImageLight, Look, Panorama, Sky, Style};
 
 /// Cells along a side: far more than the fog lets through.
 const CELLS: f32 = 1000.0;
 
 static MESH: LazyLock<Arc<Mesh>> = LazyLock::new(|| Arc::new(shapes::plane(Vec2::splat(CELLS))));
 static MATERIAL: LazyLock<Arc<Material>> =
-    LazyLock::new(|| Arc::new(Material::plain(Vec3::new(0.055, 0.066, 0.095), 1.0)));
+    LazyLock::new(|| Arc::new(Material::plain(Vec3::new(0.085, 0.097, 0.125), 1.0)));
 
 /// Sets the studio's light for a subject within `bounds`, and draws the floor at `height`.
 pub fn draw(frame: &mut Frame, bounds: Bounds, height: f32) {
@@ -22,7 +22,19 @@ pub fn draw(frame: &mut Frame, bounds: Bounds, height: f32) {
     let cell = if radius / cell > 7.0 { cell * 5.0 } else { cell };
     let reach = radius.max(frame.camera.position.distance(bounds.center()) / 3.0);
     let shadow_bounds = Bounds { min: bounds.min.with_y(height.min(bounds.min.y)), ..bounds };
-    frame.environment = Environment { fog_density: 0.055 / reach, shadow_bounds, ..Environment::default() };
+    let sky = Sky {
+        zenith: Vec3::new(0.014, 0.019, 0.033),
+        horizon: Vec3::new(0.075, 0.092, 0.13),
+        glow: Vec3::ZERO,
+        detail: 0.0,
+    };
+    frame.environment = Environment { sky, fog_density: 0.06 / reach, shadow_bounds, ..Environment::default() };
+    frame.image_light = Some(ImageLight::new(Panorama::studio()));
+    if frame.is_clean && frame.background.is_some_and(|color| color.w < 1.0) {
+        frame.environment.shadow_bounds = Bounds::EMPTY;
+        return;
+    }
+    frame.ground = Some(height);
     let center = (bounds.center() / (5.0 * cell)).round() * 5.0 * cell;
     let placement = Affine3A::from_scale_rotation_translation(Vec3::splat(cell), Quat::IDENTITY, center.with_y(height));
     frame.draw(&MESH, &MATERIAL, placement, Look::styled(Style::Grid));

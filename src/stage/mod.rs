@@ -6,9 +6,12 @@ pub mod bake;
 pub mod bones;
 pub mod figure;
 pub mod floor;
+pub mod garden;
 pub mod motion;
 pub mod opening;
 pub mod options;
+pub mod outline;
+pub mod props;
 mod scene;
 pub mod target;
 

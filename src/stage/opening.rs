@@ -15,6 +15,7 @@ use crate::formats::common::{Fault, text};
 use crate::formats::{self, Progress, ReadOptions};
 use crate::math::Transform;
 use crate::model::Model;
+use crate::render::Panorama;
 
 /// What `--clip` takes for every clip at once.
 pub const ALL_CLIPS: &str = "all";
@@ -97,6 +98,18 @@ impl Opening {
             Some(scale) => scaled(world, scale)?,
             None => world,
         }))
+    }
+
+    /// The picture of `--environment`.
+    pub fn panorama(&mut self) -> Result<Option<Arc<Panorama>>> {
+        let Some(path) = &self.options.staging.environment else { return Ok(None) };
+        self.progress.note_file(path);
+        let picture = formats::hdr::read(path)?;
+        if picture.pixels.len().abs_diff(picture.width * picture.width / 2) > picture.pixels.len() / 10 {
+            self.warnings
+                .push(format!("{}: it is not twice as wide as high, and is stretched all round", path.display()));
+        }
+        Ok(Panorama::new(picture.width, &picture.pixels).map(Arc::new))
     }
 
     /// The camera that `--camera` names, by its node's name or its index.

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use glam::Vec4;
+
 use crate::formats::common::text;
 use crate::formats::rig_file::RigFile;
-use crate::model::Skinning;
+use crate::model::{Skinning, linear_from_srgb};
 
 /// The most cars or crowd members.
 pub const MOST_MEMBERS: u32 = 100_000;
@@ -74,12 +76,39 @@ pub struct Options {
     /// Your own samples, for rotations to show as a ghost
     #[arg(long, value_name = "FILE.csv")]
     pub samples: Option<PathBuf>,
+    #[command(flatten)]
+    pub staging: Staging,
     /// Samples per pixel [default: 4 in high quality, 1 in low]
     #[arg(long, value_enum)]
     pub msaa: Option<Msaa>,
     /// [default: high, but low for a window on a software adapter]
     #[arg(long, value_enum, ignore_case = true)]
     pub quality: Option<QualityLevel>,
+}
+
+/// How the picture is lit and taken, whatever the target.
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
+pub struct Staging {
+    /// Light it with an equirectangular picture
+    #[arg(long, value_name = "FILE.hdr")]
+    pub environment: Option<PathBuf>,
+    /// In place of the sky: a CSS colour such as white or #203040, or transparent
+    #[arg(long, value_name = "COLOUR|transparent", value_parser = color)]
+    pub background: Option<Vec4>,
+    /// No grid, ghosts, paths or marks; with --background, only the subject
+    #[arg(long)]
+    pub clean: bool,
+    /// Track the subject with the camera
+    #[arg(long)]
+    pub follow: bool,
+    /// One turn of the camera as the loop [default: the whole loops nearest to 6 s]
+    #[arg(long, value_name = "SECONDS", value_parser = turn_seconds, allow_negative_numbers = true)]
+    pub turntable: Option<Option<f64>>,
+    /// Of the panorama, from the panel: in degrees, and in stops.
+    #[arg(skip)]
+    pub light_turn: f32,
+    #[arg(skip)]
+    pub exposure: f32,
 }
 
 /// What is done to the added clips, or to the model's own if none is added.
@@ -188,6 +217,21 @@ fn scale(word: &str) -> Result<f32, &'static str> {
         .ok()
         .filter(|scale| (1e-6..=1e6).contains(scale))
         .ok_or("a scale must be a number from 0.000001 to 1,000,000")
+}
+
+/// Linear, with alpha.
+fn color(word: &str) -> Result<Vec4, &'static str> {
+    let color =
+        csscolorparser::parse(word).map_err(|_| "a background is a colour such as white or #203040, or transparent")?;
+    let color = Vec4::from(color.to_array()).clamp(Vec4::ZERO, Vec4::ONE);
+    Ok(linear_from_srgb(color.truncate()).extend(color.w))
+}
+
+fn turn_seconds(word: &str) -> Result<f64, &'static str> {
+    word.parse()
+        .ok()
+        .filter(|seconds| (0.01..=3600.0).contains(seconds))
+        .ok_or("a turn takes from 0.01 to 3600 seconds")
 }
 
 fn trim(word: &str) -> Result<[f32; 2], &'static str> {

@@ -4,6 +4,9 @@ use std::any::Any;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use glam::Vec3;
+
+use super::outline::Outline;
 use super::{Options, Target};
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, GameTimer, Pointer, Steer};
@@ -107,6 +110,31 @@ pub trait Scene: Any + Send {
 
     /// The default view.
     fn home(&self) -> CameraRig;
+
+    /// What the default view is fitted to, in a picture of any shape. If it `follows`, that is about the focus.
+    fn outline(&mut self, _follows: bool) -> Option<Outline> {
+        None
+    }
+
+    /// Where the subject is, for a camera to follow.
+    fn focus(&mut self, _time: f64) -> Option<Vec3> {
+        None
+    }
+
+    /// Whether the camera follows without being asked to.
+    fn is_followed(&self) -> bool {
+        false
+    }
+
+    /// A picture that is narrower than this sees more above and below, rather than less to the sides.
+    fn narrowest_aspect(&self) -> f32 {
+        1.25
+    }
+
+    /// The point of the file's world that is drawn at zero.
+    fn origin(&self) -> Vec3 {
+        Vec3::ZERO
+    }
 
     /// Fills the frame, whose camera is already set.
     fn draw(&mut self, time: f64, frame: &mut Frame);

@@ -23,12 +23,13 @@ pub(crate) struct Block {
 
 impl Block {
     /// One joint of the block, with its rotation as it stands in the row.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, row: &[Group], lane: usize) -> Transform {
+        let turn = &row[self.rotation..][..4];
         let vector = |groups: &[Group]| Vec3::new(groups[0].0[lane], groups[1].0[lane], groups[2].0[lane]);
         Transform {
             translation: vector(self.translation.map_or(&self.rest_translation, |first| &row[first..])),
-            rotation: Quat::from_array([0, 1, 2, 3].map(|part| row[self.rotation + part].0[lane])),
+            rotation: Quat::from_xyzw(turn[0].0[lane], turn[1].0[lane], turn[2].0[lane], turn[3].0[lane]),
             scale: self.scale.map_or(Vec3::ONE, |first| vector(&row[first..])),
         }
     }

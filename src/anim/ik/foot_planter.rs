@@ -18,7 +18,7 @@ const LONGEST_SLIP: f32 = 0.3;
 const DEEPEST_CROUCH: f32 = 0.45;
 /// Half-lives in seconds.
 const SLIP_RELEASE: f32 = 0.07;
-const FOOT_HEIGHT: [f32; 2] = [0.045, 0.012];
+const FOOT_HEIGHT: [f32; 2] = [0.045, 0.008];
 const TILT: f32 = 0.04;
 const PELVIS: f32 = 0.04;
 /// A swinging foot clears what it will be over in this many seconds.

@@ -34,8 +34,17 @@ impl Limb {
             return;
         }
         let [root, middle, end] = self.joints;
-        let places = self.joints.map(|joint| pose.model_transform(joint));
-        let points = places.map(|place| place.translation);
+        let is_joined = [pose.skeleton().is_within(middle, root), pose.skeleton().is_within(end, middle)];
+        let mut places = [pose.model_transform(root); 3];
+        for bone in 0..2 {
+            let (above, below) = (self.joints[bone], self.joints[bone + 1]);
+            places[bone + 1] = if is_joined[bone] {
+                places[bone] * pose.relative_transform(below, Some(above))
+            } else {
+                pose.model_transform(below)
+            };
+        }
+        let points = [places[0].translation, places[1].translation, places[2].translation];
         let (a, b) = (points[0].distance(points[1]), points[1].distance(points[2]));
         // Near a straight limb the knee's angle changes without bound, so the reach nears a + b only as 1 - e^(-x) nears 1.
         let (wanted, soft) = (points[0].distance(target), self.softness * (a + b));
@@ -44,12 +53,16 @@ impl Limb {
         let least = (a * a + b * b - 2.0 * a * b * self.tightest_fold.cos()).max(0.0).sqrt();
         let target = points[0] + (target - points[0]).normalize_or_zero() * reach.max(least);
 
-        let [whole, lower] = two_bone_turns(points, target, self.pole)
-            .map(|turn| math::nlerp(Quat::IDENTITY, turn, self.weight.min(1.0)));
-        pose.turn(root, whole);
-        pose.turn(middle, lower);
-        if pose.skeleton().is_within(end, middle) {
-            pose.turn(end, (lower * whole).conjugate());
+        let [mut whole, mut lower] = two_bone_turns(points, target, self.pole);
+        if self.weight < 1.0 {
+            [whole, lower] = [whole, lower].map(|turn| math::nlerp(Quat::IDENTITY, turn, self.weight));
+        }
+        // A joint that is at `now` in model space turns by `turn` there if it turns by `now⁻¹ turn now` in its own.
+        let mut turn = |joint: usize, now: Quat, turn: Quat| pose.turn_locally(joint, now.conjugate() * turn * now);
+        turn(root, places[0].rotation, whole);
+        turn(middle, if is_joined[0] { whole * places[1].rotation } else { places[1].rotation }, lower);
+        if is_joined[1] {
+            turn(end, places[2].rotation, (lower * whole).conjugate());
         } else {
             pose.shift(
                 end,

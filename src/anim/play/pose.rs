@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
-use glam::{Affine3A, Mat4, Quat, Vec3};
+use glam::{Affine3A, Mat4, Quat, Vec3, Vec3A};
 
 use super::Graph;
 use super::sampling::{self, Canvas};
@@ -65,6 +65,7 @@ impl AnimatedPose {
     }
 
     /// A joint in its parent's space.
+    #[inline]
     pub fn joint(&self, joint: usize) -> Transform {
         self.blocks.get(joint / GROUP).map_or(Transform::IDENTITY, |block| block.get(&self.row, joint % GROUP))
     }
@@ -89,25 +90,41 @@ impl AnimatedPose {
 
     /// A joint in model space. This walks up to the root, which is quicker than composing every joint for the sake of a few.
     pub fn model_transform(&self, joint: usize) -> Transform {
-        self.skeleton()
-            .ancestry(joint)
-            .map(|joint| self.joint(joint))
-            .reduce(|below, above| above * below)
-            .unwrap_or_default()
+        self.relative_transform(joint, None)
+    }
+
+    /// A joint in the space of one that it is within, or else in model space.
+    pub(crate) fn relative_transform(&self, joint: usize, space: Option<usize>) -> Transform {
+        let (mut translation, mut rotation, mut scale) = (Vec3A::ZERO, Quat::IDENTITY, Vec3A::ONE);
+        let (joints, mut next) = (self.skeleton().joints(), Some(joint));
+        while let Some((joint, own)) =
+            next.filter(|_| next != space).and_then(|joint| Some((joint, joints.get(joint)?)))
+        {
+            let above = self.blocks[joint / GROUP].get(&self.row, joint % GROUP);
+            translation = Vec3A::from(above.translation) + above.rotation * (Vec3A::from(above.scale) * translation);
+            (rotation, scale, next) = (above.rotation * rotation, Vec3A::from(above.scale) * scale, own.parent);
+        }
+        Transform { translation: translation.into(), rotation, scale: scale.into() }
     }
 
     /// Turns a joint, and all below it, by a rotation given in model space.
     pub fn turn(&mut self, joint: usize, turn: Quat) {
-        let parent = self
-            .skeleton()
-            .ancestry(joint)
-            .skip(1)
-            .fold(Quat::IDENTITY, |below, above| self.joint(above).rotation * below);
-        let local = self.joint(joint);
-        self.set_joint(
-            joint,
-            Transform { rotation: (parent.conjugate() * turn * parent * local.rotation).normalize(), ..local },
-        );
+        let now = self.model_transform(joint).rotation;
+        self.turn_locally(joint, now.conjugate() * turn * now);
+    }
+
+    /// The same by a rotation in the joint's own space.
+    #[inline]
+    pub(crate) fn turn_locally(&mut self, joint: usize, turn: Quat) {
+        let Some(block) = self.blocks.get(joint / GROUP).filter(|_| joint < self.graph.0.skeleton.joints().len())
+        else {
+            return;
+        };
+        let turned = (block.get(&self.row, joint % GROUP).rotation * turn).normalize();
+        self.row[block.rotation..]
+            .iter_mut()
+            .zip(turned.to_array())
+            .for_each(|(group, part)| group.0[joint % GROUP] = part);
     }
 
     /// Moves a joint, and all below it, by a vector given in model space.

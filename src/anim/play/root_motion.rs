@@ -132,6 +132,7 @@ impl RootTrack {
     }
 
     /// Where the pose itself has gone, at a fraction of the clip.
+    #[inline]
     pub fn in_pose(&self, fraction: f32) -> RootMotion {
         let Some(last) = self.points.len().checked_sub(1) else { return RootMotion::default() };
         let at = fraction * last as f32;

@@ -71,20 +71,41 @@ pub struct FilmSettings {
     pub sub_frames: u32,
 }
 
+fn has_alpha(player: &Player) -> bool {
+    player.options.staging.background.is_some_and(|color| color.w < 1.0)
+}
+
+/// For a transparent background in a format that has none.
+pub fn alpha_warning(output: &Path, player: &Player) -> Option<String> {
+    let extension = output.extension()?.to_str()?.to_uppercase();
+    (has_alpha(player) && !["PNG", "GIF"].contains(&&*extension))
+        .then(|| format!("{extension} has no transparency, so the background is black; PNG and GIF have"))
+}
+
 /// A film being made. Dropping it before its end cancels it, and leaves any older film as it was.
 pub struct Export {
     settings: FilmSettings,
     photographer: Photographer,
     sink: Option<Sink>,
     done: u64,
+    frames: u64,
     pub warning: Option<String>,
 }
 
 impl Export {
-    pub fn start(gpu: &Gpu, settings: FilmSettings) -> Result<Self> {
+    pub fn start(gpu: &Gpu, settings: FilmSettings, player: &Player) -> Result<Self> {
         let photographer = Photographer::new(gpu, settings.size, settings.quality)?;
-        let sink = Sink::open(&settings.output, settings.size, settings.instants.rate)?;
-        Ok(Self { settings, photographer, warning: sink.warning(), sink: Some(sink), done: 0 })
+        let (FilmSettings { instants, speed, .. }, has_alpha) = (&settings, has_alpha(player));
+        let sink = Sink::open(&settings.output, settings.size, instants.rate, has_alpha)?;
+        // A film that repeats would show the instant at which its loop closes twice.
+        let spanned = instants.time(instants.count() - 1) - instants.range.start;
+        let repeats = player.film_loops()
+            && FilmFormat::of(&settings.output) != Some(FilmFormat::Frames)
+            && instants.count() > 1
+            && (spanned - player.film_range().duration() / speed).abs() * instants.rate < 0.05;
+        let (frames, warning) =
+            (instants.count() - u64::from(repeats), sink.warning().or(alpha_warning(&settings.output, player)));
+        Ok(Self { settings, photographer, warning, sink: Some(sink), done: 0, frames })
     }
 
     pub fn output(&self) -> &Path {
@@ -96,7 +117,7 @@ impl Export {
     }
 
     pub fn frames(&self) -> u64 {
-        self.settings.instants.count()
+        self.frames
     }
 
     /// Makes one frame, and says whether the film is finished.
@@ -111,7 +132,7 @@ impl Export {
             )?;
             self.done += 1;
         }
-        self.sink.take_if(|_| self.done == instants.count()).map(Sink::finish).transpose()?;
+        self.sink.take_if(|_| self.done == self.frames).map(Sink::finish).transpose()?;
         Ok(self.sink.is_none())
     }
 }

@@ -7,7 +7,7 @@ use glam::UVec2;
 
 use super::{Export, FilmFormat, FilmSettings, Instants};
 use crate::anim::TimeRange;
-use crate::app::Player;
+use crate::app::{Player, staging_panel};
 use crate::editor::saving::SaveField;
 use crate::formats;
 use crate::render::{Gpu, Quality};
@@ -103,6 +103,7 @@ impl ExportPanel {
             });
             widgets::slider(ui, "Rate", &mut self.rate, 5..=60, " fps");
             widgets::checkbox(ui, &mut self.motion_blur, "Motion blur");
+            staging_panel::film(ui, player);
             widgets::note(
                 ui,
                 format!(
@@ -133,7 +134,8 @@ impl ExportPanel {
             Instants::new(TimeRange { start: range.start / speed, end: range.end / speed }, self.rate.into())?;
         let sub_frames = if self.motion_blur { 8 } else { 1 };
         let settings = FilmSettings { output, instants, speed, size: self.size, quality: Quality::HIGH, sub_frames };
-        self.running = Some(Export::start(gpu.ok_or_else(|| anyhow!("the graphics device is not ready"))?, settings)?);
+        self.running =
+            Some(Export::start(gpu.ok_or_else(|| anyhow!("the graphics device is not ready"))?, settings, player)?);
         Ok(())
     }
 

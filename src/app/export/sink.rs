@@ -1,5 +1,6 @@
 //! Where frames go: numbered PNGs, a GIF, or ffmpeg.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{BufWriter, Cursor, Write};
 use std::path::{Path, PathBuf};
@@ -48,17 +49,32 @@ impl FilmFormat {
 
 /// Writes a PNG, or a JPEG if the name says so.
 pub fn write_picture(path: &Path, image: &RgbaImage) -> Result<()> {
-    let (image, mut bytes): (RgbImage, _) = (image.convert(), Cursor::new(Vec::new()));
+    let (opaque, mut bytes) = (|| -> RgbImage { over_black(image).convert() }, Cursor::new(Vec::new()));
     match image::ImageFormat::from_path(path) {
         Ok(image::ImageFormat::Jpeg) => {
-            image.write_with_encoder(image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, 90))?
+            opaque().write_with_encoder(image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, 90))?
+        }
+        _ if image.pixels().all(|pixel| pixel[3] == u8::MAX) => {
+            opaque().write_to(&mut bytes, image::ImageFormat::Png)?
         }
         _ => image.write_to(&mut bytes, image::ImageFormat::Png)?,
     }
     Ok(formats::write_atomically(path, bytes.get_ref())?)
 }
 
+fn over_black(image: &RgbaImage) -> Cow<'_, RgbaImage> {
+    let mut image = Cow::Borrowed(image);
+    if image.pixels().any(|pixel| pixel[3] < u8::MAX) {
+        for pixel in image.to_mut().pixels_mut() {
+            pixel.0 = pixel.0.map(|byte| (u32::from(byte) * u32::from(pixel[3]) / 255) as u8);
+            pixel[3] = u8::MAX;
+        }
+    }
+    image
+}
+
 pub struct Sink {
+    has_alpha: bool,
     output: PathBuf,
     rate: f64,
     kind: Kind,
@@ -72,7 +88,7 @@ enum Kind {
 }
 
 impl Sink {
-    pub fn open(output: &Path, size: UVec2, rate: f64) -> Result<Self> {
+    pub fn open(output: &Path, size: UVec2, rate: f64, has_alpha: bool) -> Result<Self> {
         let pending = || PendingFile::beside(output).with_context(|| cannot_write(output));
         let kind = match FilmFormat::of(output) {
             None => {
@@ -98,7 +114,7 @@ impl Sink {
                 Kind::Mp4(Ffmpeg::start(file.path(), size, rate)?, file)
             }
         };
-        Ok(Self { output: output.to_owned(), rate, kind })
+        Ok(Self { output: output.to_owned(), has_alpha, rate, kind })
     }
 
     /// What the user should know about the film.
@@ -112,13 +128,17 @@ impl Sink {
             Kind::Frames => write_picture(&FilmFormat::frame_path(&self.output, index).unwrap_or_default(), image),
             Kind::Gif(encoder, _, last) => {
                 let mut frame = gif_frame(image, last);
-                last.clone_from(image.as_raw());
+                if self.has_alpha {
+                    frame.dispose = gif::DisposalMethod::Background;
+                } else {
+                    last.clone_from(image.as_raw());
+                }
                 // Rounding each frame's start, not its length, keeps the whole in time.
                 let start = |index: u64| (100.0 * index as f64 / self.rate).round();
                 frame.delay = (start(index + 1) - start(index)) as u16;
                 encoder.write_frame(&frame).with_context(|| cannot_write(&self.output))
             }
-            Kind::Mp4(ffmpeg, _) => ffmpeg.push(image).with_context(|| cannot_write(&self.output)),
+            Kind::Mp4(ffmpeg, _) => ffmpeg.push(&over_black(image)).with_context(|| cannot_write(&self.output)),
         }
     }
 
@@ -137,7 +157,10 @@ impl Sink {
 fn gif_frame(image: &RgbaImage, last: &[u8]) -> gif::Frame<'static> {
     const TRANSPARENT: u8 = 255;
     let changes = || {
-        image.chunks_exact(4).enumerate().map(|(at, new)| (last.get(4 * at..4 * at + 4) != Some(new)).then_some(new))
+        image
+            .chunks_exact(4)
+            .enumerate()
+            .map(|(at, new)| (new[3] >= 128 && last.get(4 * at..4 * at + 4) != Some(new)).then_some(new))
     };
     let changed: Vec<u8> = changes().flatten().flatten().copied().collect();
     // The quantiser learns, so it needs some thousands of pixels even if few have changed.

@@ -1,11 +1,13 @@
 //! A scene with its clock, its camera and its camera path. The window, `render`, `sample` and the tests all drive this.
 
 mod open;
+mod staging;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Result, anyhow};
-use glam::Vec2;
+use glam::Vec3;
 
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, GameTimer, Steer};
@@ -14,7 +16,7 @@ use crate::editor::recorder::Recorder;
 use crate::formats;
 use crate::math;
 use crate::model::{Lens, Model, ModelCamera};
-use crate::render::{Camera, Frame};
+use crate::render::{Camera, Panorama};
 use crate::stage::motion::{self, add_motion};
 use crate::stage::{Context, Options, Request, Sample, Scene, Setting, Target, Unsaved, WrongCall, bake};
 
@@ -22,7 +24,6 @@ use crate::stage::{Context, Options, Request, Sample, Scene, Setting, Target, Un
 const GLIDE: f32 = 0.7;
 
 const LONGEST_SIMULATION: f64 = 3600.0;
-const NARROWEST_ASPECT: f32 = 1.25;
 
 pub struct Player {
     pub target: Target,
@@ -38,6 +39,16 @@ pub struct Player {
     /// Whether the camera path is what the target is about, rather than an addition to it.
     about_camera: bool,
     glide: Option<Glide>,
+    /// Whether the camera tracks the scene's focus.
+    pub follows: bool,
+    /// Where that focus is when the camera is where the rig has it.
+    anchor: Vec3,
+    held_focus: Option<Vec3>,
+    fit: Option<staging::Fit>,
+    /// Of `--environment`.
+    panorama: Option<Arc<Panorama>>,
+    /// Whether the last frame was lit by a panorama.
+    pub is_image_lit: bool,
 }
 
 struct Glide {
@@ -75,6 +86,9 @@ impl Player {
             return Some(options);
         }
         let slot = match Target::file(file) {
+            _ if file.extension().is_some_and(|own| own.eq_ignore_ascii_case("hdr")) => {
+                &mut options.staging.environment
+            }
             Target::CameraPath(_) => &mut options.camera,
             Target::Track(_) if heeds(Setting::Track) => &mut options.track,
             Target::Track(_) if heeds(Setting::Graph) => &mut options.graph,
@@ -89,6 +103,9 @@ impl Player {
     /// What the timeline shows: the camera path's range while it is flown, and otherwise the scene's.
     pub fn timeline(&self) -> TimeRange {
         let range = self.scene.range();
+        if let Some(turn) = self.turntable().filter(|_| self.scene.loops()) {
+            return turn;
+        }
         match self.recorder.path() {
             Some(path) if self.recorder.flying || range.duration() == 0.0 => path.range(),
 
@@ -122,7 +139,13 @@ impl Player {
 
     /// What a film covers by default.
     pub fn film_range(&self) -> TimeRange {
-        self.recorder.flown().map_or(self.scene.export_range(), |path| path.range())
+        self.recorder.flown().map(|path| path.range()).or(self.turntable()).unwrap_or(self.scene.export_range())
+    }
+
+    /// Whether that ends as it starts.
+    pub fn film_loops(&self) -> bool {
+        self.turntable().is_some()
+            || (self.scene.loops() && !self.recorder.flying && self.film_range() == self.scene.range())
     }
 
     /// What `sample` covers by default.
@@ -143,7 +166,13 @@ impl Player {
     /// The view at `time`: the camera path's, the scene's or the user's.
     pub fn camera(&mut self, time: f64) -> Camera {
         let flown = self.recorder.camera(time, self.rig.camera).filter(|_| self.recorder.flying);
-        let camera = flown.or_else(|| self.scene.camera(time)).unwrap_or(self.rig.camera);
+        // A path may be in the coordinates of a model that is far from zero, or have been recorded beside it here.
+        let near_zero = |position: Vec3| {
+            [position, position - self.scene.origin()].into_iter().min_by(|a, b| a.length().total_cmp(&b.length()))
+        };
+        let flown = flown.map(|camera| Camera { position: near_zero(camera.position).unwrap_or_default(), ..camera });
+        let unturned = self.unturned_camera(time);
+        let camera = flown.unwrap_or(self.turned(unturned, time));
         let Some(Glide { from, elapsed }) = &self.glide else { return camera };
         let t = smoothstep(0.0, GLIDE, *elapsed);
         Camera {
@@ -153,19 +182,15 @@ impl Player {
         }
     }
 
-    /// Fills the frame with the scene from a camera.
-    pub fn draw(&mut self, time: f64, mut camera: Camera, size: Vec2, frame: &mut Frame) {
-        // A narrow picture sees more above and below, rather than less to the sides.
-        let widening = (NARROWEST_ASPECT * size.y / size.x.max(1.0)).max(1.0);
-        camera.vertical_fov = 2.0 * ((camera.vertical_fov / 2.0).tan() * widening).atan();
-        frame.clear();
-        (frame.camera, frame.size) = (camera, size);
-        frame.time = self.scene.range().wrap(time) as f32;
-        self.scene.draw(time, frame);
-    }
-
     /// Advances by real seconds.
     pub fn tick(&mut self, elapsed: f64) {
+        if self.held_focus.is_some() && !self.scene.holds_camera() {
+            let shift = self.held_focus.take().unwrap_or_default() - self.anchor;
+            self.glide = Some(Glide {
+                from: Camera { position: self.rig.camera.position + shift, ..self.rig.camera },
+                elapsed: 0.0,
+            });
+        }
         self.timer.tick(elapsed);
         if let Some(glide) = &mut self.glide {
             glide.elapsed += self.timer.real_delta();
@@ -184,7 +209,9 @@ impl Player {
             return;
         }
         if !steer.is_idle() && !self.scene.holds_camera() {
-            self.rig.camera = self.camera(self.timer.total());
+            let now = self.timer.total();
+            self.rig.camera = if self.turntable().is_some() { self.unturned_camera(now) } else { self.camera(now) };
+            self.anchor = self.followed(now).unwrap_or(self.anchor);
             (self.recorder.flying, self.glide) = (false, None);
             self.scene.release_camera();
             self.rig.steer(steer, self.timer.real_delta());
@@ -208,7 +235,7 @@ impl Player {
             }
             _ if handled => return,
             Action::ResetView | Action::FirstView => {
-                self.rig = CameraRig { mode: self.rig.mode, ..self.scene.home() };
+                self.reset_view();
                 self.recorder.flying = false;
                 self.scene.release_camera();
             }
@@ -238,8 +265,9 @@ impl Player {
         // The subject is then somewhere else.
         let shape = |options: &Options| (options.scale, options.motion.clone(), options.tidy, options.up);
         if shape(&self.options) == shape(&old.options) {
-            self.rig = old.rig;
+            (self.rig, self.fit, self.anchor) = (old.rig, old.fit, old.anchor);
         }
+        self.follows = old.follows;
         self.scene.inherit(&mut *old.scene);
         self.recorder.inherit(&old.recorder);
     }

@@ -1,6 +1,7 @@
 //! Opens a target.
 
 use anyhow::{Context, Result};
+use glam::Vec3;
 
 use super::Player;
 use crate::controls::GameTimer;
@@ -18,7 +19,7 @@ impl Player {
     pub fn open(target: Target, options: Options, progress: Progress) -> Result<Self> {
         let mut opening = Opening::new(options, progress);
         let mut recorder = Recorder::default();
-        let (scene, heeded): (Box<dyn Scene>, &[Setting]) = match &target {
+        let (mut scene, heeded): (Box<dyn Scene>, &[Setting]) = match &target {
             Target::Scene(name) => {
                 let entry = scenes::entry(name).with_context(|| format!("there is no scene {name}"))?;
                 ((entry.open)(&mut opening)?, entry.settings)
@@ -39,11 +40,21 @@ impl Player {
             opening.progress.note_file(path);
             recorder = Recorder::open(path)?;
         }
+        let panorama = opening.panorama()?;
         let Opening { options, mut warnings, progress, .. } = opening;
         warnings.extend(
             options.ignored(heeded).into_iter().map(|flag| format!("{flag} has no effect on {}", target.name())),
         );
+        if options.staging.follow && scene.focus(0.0).or(scene.camera(0.0).map(|camera| camera.position)).is_none() {
+            warnings.push(format!("--follow has no effect on {}", target.name()));
+        }
         let mut player = Self {
+            follows: options.staging.follow || scene.is_followed(),
+            anchor: Vec3::ZERO,
+            held_focus: None,
+            fit: None,
+            is_image_lit: false,
+            panorama,
             timer: GameTimer::default(),
             rig: scene.home(),
             files: progress.files(),
@@ -58,6 +69,7 @@ impl Player {
         };
         player.timer.speed = player.options.speed.unwrap_or(1.0);
         player.timer.seek(player.timeline().start);
+        player.reset_view();
         Ok(player)
     }
 }

@@ -61,6 +61,7 @@ impl Shell {
         Box::new(Options {
             msaa: old.and_then(|old| old.msaa),
             quality: old.and_then(|old| old.quality),
+
             ..Options::default()
         })
     }

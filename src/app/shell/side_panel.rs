@@ -3,6 +3,7 @@
 use egui::{RichText, Ui};
 
 use super::Shell;
+use crate::app::staging_panel;
 use crate::controls::{Action, CameraMode};
 use crate::render::Quality;
 use crate::scenes::SCENES;
@@ -51,6 +52,7 @@ impl Shell {
             ui.strong(player.target.name());
         }
         ui.label(RichText::new(player.scene.about()).size(12.5));
+        staging_panel::follow(ui, player);
         let camera_first = player.is_about_camera();
         player.with_context(|scene, recorder, context| {
             if camera_first {
@@ -63,6 +65,7 @@ impl Shell {
                 egui::CollapsingHeader::new("Camera path").show_unindented(ui, |ui| recorder.panel(ui, context));
             }
         });
+        egui::CollapsingHeader::new("Light").show_unindented(ui, |ui| staging_panel::light(ui, player));
         egui::CollapsingHeader::new("Export").show_unindented(ui, |ui| self.export.show(ui, player, self.gpu.as_ref()));
         egui::CollapsingHeader::new("View").show_unindented(ui, |ui| {
             player.with_context(|_, _, context| {

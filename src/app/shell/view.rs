@@ -40,6 +40,7 @@ impl View {
         (self.preview_rect, self.is_steered) = (None, false);
         let Some(player) = player.filter(|_| self.rect.is_positive() && !frozen) else { return self.frame.clear() };
         let response = ui.allocate_rect(self.rect, Sense::DRAG);
+        player.fit(picture::size_of(self.rect));
         let is_taken = self.point(ui, &response, player);
         let steer = self.steering(ui, &response, keyboard, is_taken);
         self.is_steered = !steer.is_idle() || response.dragged();

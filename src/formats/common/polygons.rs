@@ -55,6 +55,12 @@ pub(crate) struct Piece {
     pub mesh: Mesh,
 }
 
+/// What to take off one coordinate of every vertex, given the first one's. At map coordinates a 32-bit number steps by
+/// half a metre, so the vertices are kept small, and their node holds the rest.
+pub(crate) fn origin_for(coordinate: f64) -> f32 {
+    if (1e4..1e9).contains(&coordinate.abs()) { coordinate.round() as f32 } else { 0.0 }
+}
+
 impl Polygons {
     pub fn new(positions: Vec<Vec3>) -> Result<Self, Fault> {
         limits::check(positions.len(), limits::VERTICES, "vertices")?;

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use glam::{DVec4, Vec2, Vec3};
+use glam::{DVec3, DVec4, Vec2, Vec3};
 
 use super::animation::ShapeDriver;
 use super::{affine, vec3};
 use crate::formats::common::Fault;
-use crate::formats::common::polygons::{Corner, Polygons, Smoothing};
+use crate::formats::common::polygons::{Corner, Polygons, Smoothing, origin_for};
 use crate::formats::common::source::Source;
 use crate::model::{Influence, Mesh, ModelData, Morph, MorphTarget, Skin, Skinning, linear_from_srgb};
 
@@ -16,6 +16,8 @@ pub(super) struct Converted {
     pub pieces: Vec<(usize, Arc<Mesh>)>,
     pub skin: Option<usize>,
     pub first_morph: usize,
+    /// Has been taken off every position.
+    pub origin: Vec3,
 }
 
 /// `joints` maps ufbx's nodes to the skeleton's. Adds the skin and the morphs to `data`, and a driver for each morph.
@@ -26,7 +28,11 @@ pub(super) fn convert(
     drivers: &mut Vec<ShapeDriver>,
     source: &mut Source,
 ) -> Result<Converted, Fault> {
-    let mut polygons = Polygons::new(mesh.vertices.iter().copied().map(vec3).collect())?;
+    let exact = |point: &ufbx::Vec3| DVec3::new(point.x, point.y, point.z);
+    let first = mesh.vertices.first().filter(|_| mesh.skin_deformers.is_empty()).map(exact).unwrap_or_default();
+    let origin = Vec3::from(first.to_array().map(origin_for));
+    let mut polygons =
+        Polygons::new(mesh.vertices.iter().map(|point| (exact(point) - origin.as_dvec3()).as_vec3()).collect())?;
     let first_morph = data.morphs.len();
     for channel in mesh.blend_deformers.iter().flat_map(|deformer| &deformer.channels) {
         for (index, keyframe) in channel.keyframes.iter().enumerate() {
@@ -95,7 +101,7 @@ pub(super) fn convert(
         polygons.push_face(mesh.face_material.get(index).map_or(0, |&slot| slot as usize), corners)?;
     }
     let pieces = polygons.into_pieces(source)?.into_iter().map(|piece| (piece.material, Arc::new(piece.mesh)));
-    Ok(Converted { pieces: pieces.collect(), skin, first_morph })
+    Ok(Converted { pieces: pieces.collect(), skin, first_morph, origin })
 }
 
 /// Of the sets of texture coordinates after the first: one that a texture names, or else the next.

@@ -41,7 +41,7 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<ModelData, Fault
     let mut materials: HashMap<(u32, Option<&str>), Arc<Material>> = HashMap::new();
     let coarser = visibility::coarser_levels(&scene);
     let plain = Arc::new(Material { double_sided: true, ..Material::default() });
-    let mut morphs = Vec::new();
+    let (mut morphs, mut origins) = (Vec::new(), Vec::new());
     let mut meshes: HashMap<u32, mesh::Converted> = HashMap::new();
     for node in &scene.nodes {
         let Some(fbx_mesh) = &node.mesh else { continue };
@@ -55,6 +55,11 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<ModelData, Fault
             entry.insert(converted.map_err(|fault| fault.within(format!("mesh \"{}\"", node.element.name)))?);
         }
         let converted = &meshes[&id];
+        let mut holder = sorted.new_indices[node.element.typed_id as usize];
+        if converted.origin != glam::Vec3::ZERO {
+            origins.push(Joint::new("origin", Some(holder), Transform::from_translation(converted.origin)));
+            holder = data.skeleton.joints().len() + origins.len() - 1;
+        }
         for (slot, mesh) in &converted.pieces {
             let second_uvs = mesh::second_uv_set(fbx_mesh).map(|set| &*set.name).filter(|name| !name.is_empty());
             let material = node.materials.get(*slot).map_or(&plain, |own| {
@@ -62,10 +67,13 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<ModelData, Fault
                     .entry((own.element.typed_id, second_uvs))
                     .or_insert_with(|| Arc::new(material::convert(own, second_uvs, source)))
             });
-            let part = Part::new(sorted.new_indices[node.element.typed_id as usize], mesh.clone(), material.clone());
+            let part = Part::new(holder, mesh.clone(), material.clone());
             data.parts.push(Part { skin: converted.skin, first_morph: converted.first_morph, ..part });
         }
         limits::check(data.parts.len(), limits::PARTS, "meshes")?;
+    }
+    if !origins.is_empty() {
+        data.skeleton = Skeleton::new([data.skeleton.joints(), &origins].concat())?;
     }
     if !scene.nurbs_surfaces.is_empty() {
         source.warn("NURBS surfaces are left out; convert them to polygons before exporting");

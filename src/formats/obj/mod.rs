@@ -38,7 +38,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<ModelData, Fault> 
         let group = &tidy.groups[index];
         let name = if group.name.is_empty() { &source.stem } else { &group.name };
         if nodes.last().is_none_or(|node| node.name != *name) {
-            nodes.push(Joint::new(name, None, Transform::IDENTITY));
+            nodes.push(Joint::new(name, None, Transform::from_translation(tidy.origin)));
         }
         let mut material = group.material.map_or(&plain, |index| &materials[index]);
         if Arc::ptr_eq(material, &plain) && !object.mesh.vertex_color.is_empty() {

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use crate::formats::common::polygons::Smoothing;
+use crate::formats::common::polygons::{Smoothing, origin_for};
 use crate::formats::common::source::Source;
 use crate::formats::common::{Fault, limits, text};
 
@@ -29,6 +29,8 @@ pub(super) struct Tidy {
     pub smoothing: Vec<Vec<Smoothing>>,
     pub materials: Vec<String>,
     pub libraries: Vec<String>,
+    /// Has been taken off every position.
+    pub origin: glam::Vec3,
 }
 
 #[derive(Default)]
@@ -160,6 +162,15 @@ impl Tidier {
                 Err(_) if kind > 0 && ["nan", "inf", "ind"].iter().any(|bad| word.to_lowercase().contains(bad)) => 0.0,
                 result => result?,
             };
+            if kind == 0 && count < 3 {
+                let exact = word.parse().or_else(|_| word.replace(',', ".").parse()).unwrap_or(f64::from(*value));
+                if self.seen[0] == 0 {
+                    self.tidy.origin[count] = origin_for(exact);
+                }
+                if self.tidy.origin[count] != 0.0 {
+                    *value = (exact - f64::from(self.tidy.origin[count])) as f32;
+                }
+            }
             count += 1;
         }
         if count < [3, 1, 3][kind] {

@@ -11,7 +11,8 @@ use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{Bounds, Transform};
 use crate::physics::{BodyState, Moment, Pull, StateHistory};
 use crate::render::{Frame, Look, Pen};
-use crate::stage::{Clock, Context, Opening, Sample, Scene, floor};
+use crate::stage::garden::{Garden, Hour};
+use crate::stage::{Clock, Context, Opening, Sample, Scene};
 use crate::ui::widgets::{SKY_BLUE, YELLOW};
 
 const RATE: u32 = 120;
@@ -35,6 +36,7 @@ struct Ghost {
 }
 
 struct Chain {
+    garden: Garden,
     build: Build,
     setup: Setup,
     history: StateHistory<State>,
@@ -52,7 +54,15 @@ pub fn open(opening: &mut Opening) -> Result<Box<dyn Scene>> {
     }
     let build = Build { preset, links: links.min(MOST_LINKS), heavy_end: false };
     let (setup, ghost) = (build.setup(), Ghost { shown: false, delay: 0.25, snapshot_rate: 10.0 });
-    Ok(Box::new(Chain { history: start(&setup), build, setup, ghost, picking: false, pull: None }))
+    Ok(Box::new(Chain {
+        garden: Garden::new(Hour::Morning),
+        history: start(&setup),
+        build,
+        setup,
+        ghost,
+        picking: false,
+        pull: None,
+    }))
 }
 
 fn start(setup: &Setup) -> StateHistory<State> {
@@ -90,11 +100,11 @@ impl Chain {
         for [from, to] in
             self.setup.world.joints().iter().map(|joint| joint.points(&state)).filter(|[a, b]| a.distance(*b) > 0.05)
         {
-            frame.line(
-                from.as_vec3(),
-                to.as_vec3(),
-                if is_ghost { Pen::new(SKY_BLUE, 2.0).faded(0.5) } else { Pen::new(Vec3::splat(0.6), 2.5) },
-            );
+            if is_ghost {
+                frame.line(from.as_vec3(), to.as_vec3(), Pen::new(SKY_BLUE, 2.0).faded(0.5));
+            } else {
+                frame.even_if_clean(|frame| frame.line(from.as_vec3(), to.as_vec3(), Pen::new(Vec3::splat(0.08), 2.5)));
+            }
         }
     }
 }
@@ -110,9 +120,12 @@ impl Scene for Chain {
     }
 
     fn home(&self) -> CameraRig {
-        let distance = if self.build.preset == Preset::Handle { 0.5 } else { 1.0 };
-        let target = Vec3::Y * 1.3;
-        CameraRig::orbiting(target + Vec3::new(1.3, 0.7, 3.8) * distance, target)
+        let (height, distance) = match self.build.preset {
+            Preset::Handle => (1.3, 0.33),
+            Preset::Bridge => (1.1, 0.95),
+            _ => (1.55, 0.8),
+        };
+        CameraRig::orbiting(Vec3::Y * height + Vec3::new(1.1, -0.1, 3.8) * distance, Vec3::Y * height)
     }
 
     fn draw(&mut self, time: f64, frame: &mut Frame) {
@@ -151,7 +164,7 @@ impl Scene for Chain {
             );
             frame.dot(pull.target.as_vec3(), Pen::new(YELLOW, 10.0).on_top());
         }
-        floor::draw(frame, Bounds { min: Vec3::new(-2.6, 0.0, -1.2), max: Vec3::new(2.6, 2.8, 1.2) }, 0.0);
+        self.garden.draw(frame, Bounds { min: Vec3::new(-2.6, 0.0, -1.2), max: Vec3::new(2.6, 2.8, 1.2) });
     }
 
     fn sample(&mut self, time: f64) -> Vec<Sample> {

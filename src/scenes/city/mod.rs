@@ -102,7 +102,15 @@ impl City {
             None => World::Generated(Skyline::around(flight.path(), car.bounds())),
         };
         let traffic = Traffic { flight, car, has_lamps, count: opening.options.count.unwrap_or(DEFAULT_CARS) };
-        Ok(Self { points, settings, traffic, world, is_built_in_route, is_flythrough: false, view: View::default() })
+        Ok(Self {
+            points,
+            settings,
+            traffic,
+            world,
+            is_built_in_route,
+            is_flythrough: false,
+            view: View { pinned: opening.options.staging.follow, ..View::default() },
+        })
     }
 
     /// Plans the flight anew. The city is built around the route, so it follows a change of spline.

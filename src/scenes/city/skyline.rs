@@ -10,7 +10,7 @@ use super::layout::{BLOCK, LOOKOUT, Layout, PAD_RADIUS, Plot};
 use crate::curve::Path;
 use crate::math::Bounds;
 use crate::model::{Material, Mesh, shapes};
-use crate::render::{Frame, Look, Style};
+use crate::render::{Frame, Look, Shadow, Style};
 
 const NEONS: [Vec3; 4] =
     [Vec3::new(0.1, 1.6, 3.2), Vec3::new(3.4, 0.15, 1.2), Vec3::new(3.4, 1.2, 0.2), Vec3::new(0.1, 1.6, 3.2)];
@@ -76,12 +76,19 @@ impl Skyline {
     }
 
     pub fn draw(&self, frame: &mut Frame) {
+        if frame.is_subject_alone() {
+            return;
+        }
         // The low sun lights only the tops of the towers, which is a small loss beside drawing the city twice.
         if !frame.frugal {
             frame.environment.shadow_bounds = self.downtown;
         }
         for layer in self.layers.iter().filter(|layer| !layer.mesh.indices.is_empty()) {
-            frame.draw(&layer.mesh, &layer.material, Affine3A::IDENTITY, Look::styled(layer.style));
+            let draw = |frame: &mut Frame| {
+                frame.draw(&layer.mesh, &layer.material, Affine3A::IDENTITY, Look::styled(layer.style))
+            };
+            // The streets have traffic.
+            if layer.style == Style::Streets { draw(frame) } else { frame.scenery(Shadow::CastsAndReceives, draw) }
         }
         for (index, &beacon) in self.beacons.iter().enumerate() {
             let pulse = 0.6 + 0.4 * (frame.time * 2.2 + index as f32).sin();

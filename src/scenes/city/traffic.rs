@@ -139,7 +139,9 @@ impl Traffic {
             for (step, pair) in past.windows(2).enumerate() {
                 let pen = Pen::new(Vec3::new(1.0, 0.1, 0.08), width)
                     .faded(presence * 0.5 * (1.0 - step as f32 / 8.0).powi(2));
-                frame.line(pair[0].transform_point(tail), pair[1].transform_point(tail), pen);
+                frame.even_if_clean(|frame| {
+                    frame.line(pair[0].transform_point(tail), pair[1].transform_point(tail), pen)
+                });
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::stage::figure::Figure;
 
 pub const LEVELS: usize = 5;
 /// The triangles of each level at most. The first two keep their materials.
-const TRIANGLES: [usize; LEVELS] = [12_000, 2200, 520, 130, 30];
+const TRIANGLES: [usize; LEVELS] = [12_000, 2200, 640, 240, 90];
 /// Standing members pick from this many of the model's other clips.
 const MOST_STANDING_CLIPS: usize = 2;
 
@@ -80,7 +80,11 @@ fn levels(parts: &[Part]) -> [Vec<Part>; LEVELS] {
         let mut level = if level < 2 {
             parts.iter().map(thinned).collect()
         } else {
-            vec![Part::new(0, Arc::new(detail::simplified(&flat, TRIANGLES[level])), plain.clone())]
+            vec![Part::new(
+                0,
+                Arc::new(detail::as_stout(detail::simplified(&flat, TRIANGLES[level]), &flat)),
+                plain.clone(),
+            )]
         };
         level.retain(|part| !part.mesh.indices.is_empty());
         level

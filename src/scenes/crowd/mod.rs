@@ -18,7 +18,7 @@ use crate::anim::TimeRange;
 use crate::anim::crowd::{PaletteEntry, Playback, Sampler};
 use crate::controls::{CameraMode, CameraRig};
 use crate::model::Skinning;
-use crate::render::{BatchKey, Frame, Instance};
+use crate::render::{BatchKey, Frame, Instance, Shadow};
 use crate::stage::figure::Figure;
 use crate::stage::options::MOST_MEMBERS;
 use crate::stage::{Clock, Context, Opening, Sample, Scene};
@@ -97,7 +97,7 @@ impl Crowd {
             for part in parts {
                 let key = BatchKey {
                     skinning: Some(Skinning::Linear),
-                    shadowless: level + 2 >= LEVELS,
+                    shadow: if level + 2 >= LEVELS { Shadow::Receives } else { Shadow::CastsAndReceives },
                     ..BatchKey::default()
                 };
                 frame.instances(&part.mesh, &part.material, key).extend(visible().enumerate().map(

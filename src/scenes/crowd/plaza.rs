@@ -57,6 +57,9 @@ impl Plaza {
             shadow_bounds: Bounds::from_center_size(ahead, Vec3::new(56.0, 6.0, 56.0)),
             ..Environment::default()
         };
+        if frame.is_subject_alone() {
+            return;
+        }
         frame.draw(
             &self.ground,
             &self.stone,

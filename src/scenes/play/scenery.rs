@@ -11,7 +11,8 @@ use super::tour;
 use crate::curve::smoothstep;
 use crate::math::Bounds;
 use crate::model::{Material, Mesh, shapes};
-use crate::render::{BatchKey, Environment, Frame, Instance, Light, Look, Sky};
+use crate::render::{Environment, Frame, Light, Look, Shadow, Sky};
+use crate::stage::props::{placed, tree};
 
 const STONE: Vec3 = Vec3::new(0.5, 0.44, 0.36);
 /// Rings and spokes of the ground, which is fine in the middle and coarse far off.
@@ -56,15 +57,6 @@ fn ground() -> Mesh {
     };
     mesh.colors = mesh.positions.iter().map(color).collect();
     mesh
-}
-
-fn placed(mesh: Mesh, scale: Vec3, turn: f32, at: Vec3, color: Vec3) -> Mesh {
-    Mesh {
-        normals: Vec::new(),
-        ..mesh
-            .transformed(Affine3A::from_scale_rotation_translation(scale, Quat::from_rotation_y(turn), at))
-            .colored(color)
-    }
 }
 
 /// The steps, the terrace and the ramp as slabs with joints between them, and a ruin on top.
@@ -118,44 +110,6 @@ fn stonework(rng: &mut Rng) -> Mesh {
         Vec3::new(-1.1, TERRACE_HEIGHT + 3.18, 10.6),
         STONE * 1.2,
     ));
-    mesh
-}
-
-fn tree(rng: &mut Rng, at: Vec3) -> Mesh {
-    let (size, is_fir) = (0.8 + 0.7 * rng.f32(), rng.f32() < 0.6 || at.length() > 45.0);
-    let mut mesh = placed(
-        shapes::lathe(&[Vec2::new(0.2, -0.4), Vec2::new(0.11, 2.4)], 5),
-        Vec3::splat(size),
-        0.0,
-        at,
-        Vec3::new(0.15, 0.09, 0.05),
-    );
-    let leaves = if is_fir {
-        Vec3::new(0.03, 0.13, 0.06)
-    } else {
-        Vec3::new(0.16, 0.3, 0.04).lerp(Vec3::new(0.65, 0.22, 0.03), rng.f32().powi(2))
-    };
-    for tier in [0.0, 1.0, 2.0] {
-        let (shape, offset) = if is_fir {
-            (
-                shapes::lathe(&[Vec2::ZERO, Vec2::new(1.45 - 0.35 * tier, 0.0), Vec2::Y * 2.0], 6),
-                Vec3::Y * (1.0 + 1.1 * tier),
-            )
-        } else {
-            (
-                shapes::sphere(1.25 - 0.2 * tier, 7),
-                Vec3::new(0.6 * tier * (rng.f32() - 0.5), 2.7 + 0.35 * tier, 0.0)
-                    + Quat::from_rotation_y(2.1 * tier) * Vec3::X * 0.6,
-            )
-        };
-        mesh.append(&placed(
-            shape,
-            Vec3::splat(size),
-            TAU * rng.f32(),
-            at + offset * size,
-            leaves * (0.85 + 0.2 * tier),
-        ));
-    }
     mesh
 }
 
@@ -228,12 +182,13 @@ impl Scenery {
             shadow_bounds: Bounds::from_center_size(subject.round() + Vec3::Y * 2.0, Vec3::new(30.0, 9.0, 30.0)),
             ..Environment::default()
         };
-        frame.draw(&self.near, &self.material, Affine3A::IDENTITY, Look::default());
-        let meshes = [&self.tufts, &self.far, &self.ground].into_iter().skip(usize::from(frame.frugal));
-        for mesh in meshes {
-            frame
-                .instances(mesh, &self.material, BatchKey { shadowless: true, ..BatchKey::default() })
-                .push(Instance::new(Affine3A::IDENTITY, glam::Vec4::ONE));
+        if frame.is_subject_alone() {
+            return;
         }
+        frame.draw(&self.near, &self.material, Affine3A::IDENTITY, Look::default());
+        frame.with_shadow(Shadow::Receives, |frame| {
+            let meshes = [&self.tufts, &self.far, &self.ground].into_iter().skip(usize::from(frame.frugal));
+            meshes.for_each(|mesh| frame.draw(mesh, &self.material, Affine3A::IDENTITY, Look::default()));
+        });
     }
 }

@@ -15,7 +15,8 @@ use crate::physics::StateHistory;
 use crate::render::{Frame, Pen};
 use crate::stage::bones::Display;
 use crate::stage::figure::Figure;
-use crate::stage::{Clock, Context, Opening, Sample, Scene, floor};
+use crate::stage::garden::{Garden, Hour};
+use crate::stage::{Clock, Context, Opening, Sample, Scene};
 use crate::ui::widgets::{GREEN, ORANGE, PINK, SKY_BLUE, YELLOW};
 
 const RATE: u32 = 60;
@@ -23,6 +24,7 @@ const RATE: u32 = 60;
 const MEMORY: u32 = 30;
 
 struct Reach {
+    garden: Garden,
     reacher: Reacher,
     history: StateHistory<State>,
     /// Whether the mouse drags the target instead of the camera.
@@ -36,7 +38,7 @@ struct Reach {
 pub fn open(opening: &mut Opening) -> Result<Box<dyn Scene>> {
     let reacher = Reacher::new(Figure::open(opening)?);
     let history = StateHistory::new(reacher.initial_state(), RATE, (MEMORY * RATE) as usize + 1);
-    Ok(Box::new(Reach { reacher, history, picking: false, placed: None, steps: None }))
+    Ok(Box::new(Reach { garden: Garden::new(Hour::Dusk), reacher, history, picking: false, placed: None, steps: None }))
 }
 
 impl Reach {
@@ -98,7 +100,17 @@ impl Scene for Reach {
     }
 
     fn home(&self) -> CameraRig {
-        CameraRig::orbiting(Vec3::new(0.9, 1.75, 4.1), Vec3::new(0.0, 0.95, 0.0))
+        CameraRig::orbiting(Vec3::new(0.75, 1.35, 3.1), Vec3::new(0.0, 0.95, 0.0))
+    }
+
+    /// Where the figure has been in the last second, drawn a little towards the middle, where its targets are.
+    fn focus(&mut self, time: f64) -> Option<Vec3> {
+        let places = (0..8).map(|step| self.state((time - 0.125 * f64::from(step)).max(0.0)).footing.root.translation);
+        Some(places.sum::<Vec3>() * 0.1 + Vec3::Y * 0.95)
+    }
+
+    fn is_followed(&self) -> bool {
+        true
     }
 
     fn draw(&mut self, time: f64, frame: &mut Frame) {
@@ -115,8 +127,7 @@ impl Scene for Reach {
         frame.dot(state.target, Pen::new(color.lerp(Vec3::ONE, 0.4), if self.picking { 18.0 } else { 12.0 }).on_top());
         frame.line(state.target, state.target.with_y(0.0), Pen::new(color, 1.2).faded(0.4));
         frame.circle(state.target.with_y(0.0), Vec3::Y, 0.09, Pen::new(color, 2.0));
-        floor::draw(frame, Bounds::from_center_size(Vec3::Y, Vec3::new(5.0, 2.0, 5.0)), 0.0);
-        frame.environment.shadow_bounds = Bounds::from_center_size(root.translation + Vec3::Y, Vec3::splat(2.4));
+        self.garden.draw(frame, Bounds::from_center_size(root.translation + Vec3::Y, Vec3::splat(2.4)));
     }
 
     fn sample(&mut self, time: f64) -> Vec<Sample> {

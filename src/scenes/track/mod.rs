@@ -1,13 +1,14 @@
 //! `skull`, and any track file: one model moved by keyframes.
 
+mod courtyard;
 mod open;
 
 use std::any::Any;
-use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::Result;
-use glam::{Affine3A, Quat, Vec3};
+use courtyard::Courtyard;
+use glam::{Quat, Vec3};
 pub use open::{SETTINGS, open_file, open_new, open_skull};
 
 use crate::anim::{PositionMethod, Property, RotationMethod};
@@ -16,12 +17,15 @@ use crate::curve::Ends;
 use crate::editor::{Editor, Handles};
 use crate::math::{Bounds, Transform};
 use crate::model::Model;
-use crate::render::{Environment, Frame, Light, Look, Pen, Sky};
+use crate::render::{Frame, Look, Pen};
 use crate::stage::actor::Actor;
+use crate::stage::outline::Outline;
 use crate::stage::{Clock, Context, Request, Sample, Scene, Target, Unsaved, bake, floor};
 use crate::ui::widgets::{self, ORANGE};
 
 const MOST_GHOSTS: usize = 40;
+/// From a track of the user's towards the camera.
+const SIDE: Vec3 = Vec3::new(0.5, 0.3, 1.0);
 
 struct TrackScene {
     /// Its name in `sample`.
@@ -29,7 +33,7 @@ struct TrackScene {
     editor: Editor,
     actor: Actor,
     /// Only the skull has one. A file's track stands on the studio floor, and `sample` prints it in its own coordinates.
-    courtyard: Option<Arc<Model>>,
+    courtyard: Option<Courtyard>,
     display: Display,
 }
 
@@ -109,15 +113,34 @@ impl Scene for TrackScene {
 
     fn home(&self) -> CameraRig {
         if self.courtyard.is_some() {
-            return CameraRig {
-                speed: 10.0,
-                ..CameraRig::orbiting(Vec3::new(-14.4, 8.3, 15.2), Vec3::new(-0.3, 1.5, 1.7))
-            };
+            return Courtyard::home();
         }
         let bounds = self.bounds();
         // A track with nothing in it yet gets room to move in.
         let room = if self.marks().is_empty() { 2.5 } else { 1.0 };
-        CameraRig::framing(Bounds::from_center_size(bounds.center(), bounds.size() * room), Vec3::new(0.5, 0.4, 1.0))
+        CameraRig::framing(Bounds::from_center_size(bounds.center(), bounds.size() * room), SIDE)
+    }
+
+    fn outline(&mut self, follows: bool) -> Option<Outline> {
+        if self.marks().is_empty() || (self.courtyard.is_some() && !follows) {
+            return None;
+        }
+        let (shape, range) = (self.actor.outline(), self.range());
+        let times = (0..=40).map(|step| (range.start + range.duration() * f64::from(step) / 40.0) as f32);
+        let points = times.chain(self.marks().into_iter().take(MOST_GHOSTS)).flat_map(|time| {
+            let pose = self.editor.world(time);
+            let focus = if follows { pose.transform_point(self.actor.bounds().center()) } else { Vec3::ZERO };
+            shape.iter().map(move |&point| pose.transform_point(point) - focus)
+        });
+        Some(Outline { points: points.collect(), side: SIDE }).filter(|outline| !outline.points.is_empty())
+    }
+
+    fn focus(&mut self, time: f64) -> Option<Vec3> {
+        Some(self.transform(self.range().wrap(time) as f32).transform_point(self.actor.bounds().center()))
+    }
+
+    fn narrowest_aspect(&self) -> f32 {
+        if self.courtyard.is_some() { 1.7 } else { 1.25 }
     }
 
     fn draw(&mut self, time: f64, frame: &mut Frame) {
@@ -130,8 +153,8 @@ impl Scene for TrackScene {
         let bounds = self.bounds();
         match &self.courtyard {
             Some(courtyard) => {
-                frame.environment = evening(bounds);
-                frame.draw_model(&courtyard.posed(&courtyard.rest_pose()), Affine3A::IDENTITY, Look::default());
+                let placement = self.transform(frame.time) * self.actor.fit;
+                courtyard.draw(frame, self.actor.posed(time).bounds().transformed(placement.to_affine()), bounds);
             }
             None => floor::draw(frame, bounds, bounds.min.y.min(0.0)),
         }
@@ -223,26 +246,5 @@ impl Scene for TrackScene {
         Some(self.actor.fitted_model().and_then(|model| {
             bake::animate_root(model, &self.name, self.range(), &self.marks(), self.actor.clip, motion)
         }))
-    }
-}
-
-/// A low warm key light, a cool fill and a back light, over the courtyard and whatever flies above it.
-fn evening(subject: Bounds) -> Environment {
-    let courtyard = Bounds { min: Vec3::new(-10.5, 0.0, -15.5), max: Vec3::new(10.5, 4.2, 15.5) };
-    Environment {
-        key: Light { direction: Vec3::new(-0.42, 0.52, 0.74), color: Vec3::new(1.6, 1.2, 0.8) },
-        fill: Light { direction: Vec3::new(-0.7, 0.3, -0.7), color: Vec3::new(0.08, 0.12, 0.22) },
-        back: Light { direction: Vec3::new(0.9, 0.3, -0.3), color: Vec3::new(0.36, 0.36, 0.55) },
-        sky: Sky {
-            zenith: Vec3::new(0.008, 0.018, 0.06),
-            horizon: Vec3::new(0.13, 0.14, 0.24),
-            glow: Vec3::new(0.9, 0.4, 0.15),
-            detail: 1.0,
-        },
-        ambient: Vec3::new(0.12, 0.16, 0.27),
-        bounce: Vec3::new(0.13, 0.1, 0.08),
-        fog_density: 0.004,
-        shadow_bounds: courtyard.union(subject),
-        ..Environment::default()
     }
 }

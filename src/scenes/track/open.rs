@@ -1,17 +1,16 @@
 //! The three ways into the track scene.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use anyhow::Result;
 use glam::Vec3;
 
+use super::courtyard::Courtyard;
 use super::{Display, TrackScene};
 use crate::anim::{PositionMethod, RotationMethod, Track, TrackSettings};
 use crate::editor::{Document, Editor};
 use crate::formats::TrackFile;
 use crate::math::Bounds;
-use crate::model::Model;
 use crate::stage::actor::{Actor, Anchor};
 use crate::stage::target::file_stem;
 use crate::stage::{Opening, Scene, Setting, assets};
@@ -34,7 +33,7 @@ pub fn open_skull(opening: &mut Opening) -> Result<Box<dyn Scene>> {
     let actor = Actor::new(opening.model_or(&assets::SKULL)?, opening)?;
     let actor = if opening.options.model.is_some() { actor.fitted(SKULL_LENGTH, Anchor::Base) } else { actor };
     let document = Document::new(TrackFile::parse(name, assets::SKULL_TRACK.bytes)?, name, false);
-    Ok(Box::new(scene("skull", document, actor, Some(assets::COURTYARD.model()?), opening)?))
+    Ok(Box::new(scene("skull", document, actor, Some(Courtyard::new()?), opening)?))
 }
 
 pub fn open_file(opening: &mut Opening, path: &Path) -> Result<Box<dyn Scene>> {
@@ -75,7 +74,7 @@ fn scene(
     name: &str,
     mut document: Document,
     actor: Actor,
-    courtyard: Option<Arc<Model>>,
+    courtyard: Option<Courtyard>,
     opening: &Opening,
 ) -> Result<TrackScene> {
     if let Some(rotation) = opening.rotation(RotationMethod::ALL, RotationMethod::name)? {

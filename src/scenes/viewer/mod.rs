@@ -4,6 +4,7 @@ mod mixer;
 mod motion;
 mod panel;
 mod reduction;
+mod sweep;
 
 use std::any::Any;
 use std::path::{Path, PathBuf};
@@ -14,13 +15,16 @@ use glam::{Affine3A, Vec3};
 use mixer::Mixer;
 use motion::MotionPanel;
 use reduction::Reduction;
+use sweep::Sweep;
 
+use crate::anim::Pose;
 use crate::controls::{Action, CameraRig, Pointer};
 use crate::math::{Bounds, Transform};
 use crate::model::{Lens, Model, PosedModel, Skinning, Topology};
 use crate::render::{Camera, Frame, Look, Pen, Style};
 use crate::stage::bones::{self, Bones, Display};
-use crate::stage::{Clock, Context, Opening, Sample, Scene, Setting, Unsaved, assets, floor};
+use crate::stage::outline::Outline;
+use crate::stage::{Clock, Context, Opening, Request, Sample, Scene, Setting, Unsaved, assets, floor};
 use crate::ui::widgets::{SKY_BLUE, YELLOW};
 
 pub const SETTINGS: &[Setting] =
@@ -28,6 +32,9 @@ pub const SETTINGS: &[Setting] =
 
 /// A point is one pixel, which is hard to see, so up to this many are drawn again as dots.
 const MOST_DOTS: usize = 20_000;
+
+/// In the model's own radii: from this far off zero, it is drawn as if it were there.
+const FAR: f32 = 300.0;
 
 /// In half heights of the view.
 const ORTHOGRAPHIC_DISTANCE: f32 = 300.0;
@@ -41,8 +48,9 @@ struct Viewer {
     display: Display,
     skinning: Option<Skinning>,
     selected: Option<usize>,
-    /// The box that the clip sweeps.
-    bounds: Bounds,
+    sweep: Sweep,
+    /// Not zero for a model at map coordinates, which 32-bit numbers could not draw smoothly.
+    origin: Vec3,
     key_times: Vec<f32>,
     motion: MotionPanel,
     reduction: Reduction,
@@ -68,7 +76,8 @@ fn open(model: Arc<Model>, file: Option<PathBuf>, opening: &Opening) -> Result<B
         display: if model.parts.is_empty() { Display::Bones } else { Display::Skin },
         skinning: opening.options.skinning,
         selected: None,
-        bounds: Bounds::EMPTY,
+        sweep: Sweep::EMPTY,
+        origin: Vec3::ZERO,
         key_times: Vec::new(),
         reduction: Reduction::default(),
         motion: MotionPanel::new(&model, opening)?,
@@ -78,6 +87,11 @@ fn open(model: Arc<Model>, file: Option<PathBuf>, opening: &Opening) -> Result<B
         file,
     };
     viewer.measure_clip();
+    let (middle, size) = (viewer.sweep.bounds.center(), viewer.sweep.bounds.radius());
+    if middle.length() > FAR * size && size > 0.0 {
+        viewer.origin = middle;
+        viewer.measure_clip();
+    }
     Ok(Box::new(viewer))
 }
 
@@ -85,37 +99,43 @@ impl Viewer {
     fn measure_clip(&mut self) {
         let clip = self.mixer.clip.map(|clip| &self.model.clips[clip]);
         self.key_times = clip.map(|clip| clip.key_times()).unwrap_or_default();
-        let steps = if clip.is_some() { 12 } else { 0 };
-        let is_small = self.model.parts.iter().map(|part| part.mesh.indices.len()).sum::<usize>() * steps < 1_500_000;
-        let boxes = (0..=steps).map(|step| {
-            let time = clip.map_or(0.0, |clip| clip.duration * step as f32 / steps as f32);
-            let posed = self.model.posed(&self.model.pose_at(self.mixer.clip, time));
-            match (self.model.parts.is_empty(), is_small) {
-                (true, _) => self.bones.bounds(&posed),
-                (false, true) => posed.exact_bounds(),
-                (false, false) => posed.bounds(),
-            }
-        });
-        self.bounds = boxes.filter(|bounds| bounds.radius().is_finite()).fold(Bounds::EMPTY, Bounds::union);
+        let seconds = clip.map_or(0.0, |clip| clip.duration);
+        let posed = |fraction: f32| self.near_zero(self.model.pose_at(self.mixer.clip, fraction * seconds));
+        self.sweep = Sweep::new(&self.model, &self.bones, seconds, posed);
     }
 
     fn play(&mut self, clip: Option<usize>, context: &mut Context) {
-        let before = self.bounds;
+        let before = self.sweep.bounds;
         self.mixer.play(&self.model, clip, context.timer);
         self.measure_clip();
-        if self.bounds.center().distance(before.center()) + self.bounds.radius() > 1.6 * before.radius() {
-            *context.rig = CameraRig { mode: context.rig.mode, ..self.home() };
+        let (bounds, radius) = (self.sweep.bounds, before.radius());
+        if bounds.center().distance(before.center()) + bounds.radius() > 1.25 * radius || bounds.radius() < 0.6 * radius
+        {
+            context.requests.push(Request::Act(Action::ResetView));
         }
     }
 
     fn posed(&self, time: f64) -> PosedModel<'_> {
-        self.model.posed(&self.mixer.pose(&self.model, time)).with_skinning(self.skinning)
+        self.near_zero(self.mixer.pose(&self.model, time))
+    }
+
+    /// The origin is taken off before the pose is composed, so that nothing small is added to something huge.
+    fn near_zero(&self, mut pose: Pose) -> PosedModel<'_> {
+        let roots =
+            pose.joints.iter_mut().zip(self.model.skeleton.joints()).filter(|(_, joint)| joint.parent.is_none());
+        roots.for_each(|(root, _)| root.translation -= self.origin);
+        self.model.posed(&pose).with_skinning(self.skinning)
+    }
+
+    fn fraction(&self, time: f64) -> f32 {
+        (self.range().wrap(time) / self.range().end.max(1e-9)) as f32
     }
 
     /// The floor is at height 0 if the model stands about there, and otherwise just under it.
     fn floor_height(&self) -> f32 {
-        let (lowest, size) = (self.bounds.center().y - self.bounds.size().y / 2.0, self.bounds.radius());
-        if (-0.02 * size..0.25 * size).contains(&lowest) && self.bounds.size().y > 0.05 * size {
+        let (lowest, size) =
+            (self.sweep.bounds.center().y - self.sweep.bounds.size().y / 2.0, self.sweep.bounds.radius());
+        if (-0.02 * size..0.25 * size).contains(&lowest) && self.sweep.bounds.size().y > 0.05 * size {
             0.0
         } else {
             lowest - 0.004 * size
@@ -139,22 +159,26 @@ impl Scene for Viewer {
     }
 
     fn home(&self) -> CameraRig {
-        let size = self.bounds.size();
-        let side = match size.min_position() {
-            // Something flat is seen from its face, and something long from its side.
-            0 if size.x < 0.02 * size.max_element() => Vec3::new(1.0, 0.25, 0.3),
-            1 if size.y < 0.02 * size.max_element() => Vec3::new(0.3, 1.0, 0.8),
-            _ if size.z > 1.6 * size.x.max(size.y) => Vec3::new(1.0, 0.35, 0.7),
-            _ => Vec3::new(0.45, 0.25, 1.0),
-        };
-        CameraRig::framing(self.bounds, side)
+        self.sweep.outline(false).rig(1.25)
+    }
+
+    fn outline(&mut self, follows: bool) -> Option<Outline> {
+        Some(self.sweep.outline(follows))
+    }
+
+    fn focus(&mut self, time: f64) -> Option<Vec3> {
+        self.mixer.clip.map(|_| self.sweep.focus(self.fraction(time)))
+    }
+
+    fn origin(&self) -> Vec3 {
+        self.origin
     }
 
     fn camera(&mut self, time: f64) -> Option<Camera> {
         let own = &self.model.cameras[self.camera?];
         let Transform { translation: position, rotation, scale } =
             Transform::from_affine(self.posed(time).matrices()[own.node]);
-        let near = (own.near * scale.z).clamp(1e-6, (0.1 * position.distance(self.bounds.center())).max(1e-6));
+        let near = (own.near * scale.z).clamp(1e-6, (0.1 * position.distance(self.sweep.bounds.center())).max(1e-6));
         Some(match own.lens {
             Lens::Perspective { vertical_fov, .. } => Camera { position, rotation, vertical_fov, near },
             // From far enough back, rays are as good as parallel.
@@ -182,11 +206,11 @@ impl Scene for Viewer {
             reduced.sample(self.range().wrap(time) as f32, &mut pose);
             frame.draw_model(&posed, Affine3A::IDENTITY, Look::ghost(SKY_BLUE * 1.5, 0.35));
             self.bones.trace(frame, &posed, Pen::new(SKY_BLUE * 1.5, 1.5).on_top());
-            posed = self.model.posed(&pose).with_skinning(self.skinning);
+            posed = self.near_zero(pose);
         }
         let look =
             self.selected.map_or(Look::default(), |joint| Look { weights_of: joint, ..Look::styled(Style::Weights) });
-        let size = 2.0 * self.bounds.radius();
+        let size = self.sweep.pose_size.length();
         self.bones.draw(frame, &posed, Affine3A::IDENTITY, size, self.display, look);
         for part in posed
             .visible_parts()
@@ -196,7 +220,7 @@ impl Scene for Viewer {
             for index in mesh.indices.iter().map(|&index| index as usize) {
                 let color =
                     mesh.colors.get(index).map_or(part.material.base_color, |color| *color * part.material.base_color);
-                frame.dot(mesh.positions[index], Pen::new(color.truncate(), 5.0));
+                frame.even_if_clean(|frame| frame.dot(mesh.positions[index], Pen::new(color.truncate(), 5.0)));
             }
         }
         let source_bounds = self.motion.draw(frame, &posed, self.mixer.clip, self.range().wrap(time) as f32);
@@ -205,11 +229,16 @@ impl Scene for Viewer {
             frame.axes(transform, 0.08 * size, Pen::new(Vec3::ONE, 3.0).on_top());
             frame.label(transform.translation, &self.model.skeleton.joints()[joint].name, YELLOW);
         }
-        floor::draw(frame, self.bounds.union(posed.bounds()).union(source_bounds), self.floor_height());
+        // The shadows of something that travels go with it, and so stay sharp.
+        let around = Bounds::from_center_size(self.sweep.focus(self.fraction(time)), 1.2 * self.sweep.pose_size);
+        let bounds = if self.sweep.travels() { around } else { self.sweep.bounds };
+        floor::draw(frame, bounds, self.floor_height());
+        let shadows = &mut frame.environment.shadow_bounds;
+        *shadows = if shadows.is_empty() { *shadows } else { shadows.union(posed.bounds()).union(source_bounds) };
     }
 
     fn sample(&mut self, time: f64) -> Vec<Sample> {
-        let (posed, joints) = (self.posed(time), self.model.skeleton.joints());
+        let (posed, joints) = (self.model.posed(&self.mixer.pose(&self.model, time)), self.model.skeleton.joints());
         let nodes = bones::moving_nodes(&self.model, self.mixer.clip).into_iter();
         nodes.map(|node| Sample::new(&joints[node].name, Transform::from_affine(posed.matrices()[node]))).collect()
     }

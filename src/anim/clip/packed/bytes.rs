@@ -1,6 +1,6 @@
 //! A packed clip as bytes: a signature, a version, its lists in little-endian order, and a checksum.
 
-use super::{Entry, MOST_BITS, PackError, PackedClip, Run, SEGMENT, SPAN, Segment, Width};
+use super::{Entry, MOST_BITS, PackError, PackedClip, Run, SPAN, Segment, Width};
 use crate::anim::crowd::lanes::{GROUP, Group};
 
 const SIGNATURE: &[u8; 4] = b"QCLP";
@@ -94,7 +94,7 @@ impl PackedClip {
         let (constants, tracks) = (reader.list(constant_count, entry)?, reader.list(track_count, entry)?);
         let units = [reader.list(track_count, Reader::float)?, reader.list(track_count, Reader::float)?];
         let closed = reader.list(closed_count, Reader::word)?;
-        let coarsenesses = reader.list(frame_count.div_ceil(SEGMENT), |reader| {
+        let coarsenesses = reader.list(frame_count.div_ceil(SPAN), |reader| {
             reader.float().filter(|coarseness| (0.0..=2.0).contains(coarseness))
         })?;
         let controls =
@@ -109,8 +109,8 @@ impl PackedClip {
                 sum.checked_add(width.bits().into()).filter(|_| width.bits() <= MOST_BITS)
             })?;
             segments.push(Segment { start, row_bits, coarseness });
-            start = start
-                .checked_add(row_bits.checked_mul((frame_count - index * SEGMENT).min(SEGMENT) as u32)?.div_ceil(8))?;
+            start =
+                start.checked_add(row_bits.checked_mul((frame_count - index * SPAN).min(SPAN) as u32)?.div_ceil(8))?;
         }
         let controls = controls.as_chunks().0.iter().map(|&point| u16::from_le_bytes(point)).collect();
         let residuals = Some(reader.0.to_vec()).filter(|residuals| residuals.len() as u64 == u64::from(start) + 8)?;

@@ -3,8 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::{BASIS, BLOCK, PackedClip, SEGMENT, SPAN};
-use crate::anim::crowd::lanes::{GROUP, Group, load, normalized, plus_nearest, product, scaled, store, vectors};
+use super::{BASIS, BLOCK, PackedClip, SPAN};
+use crate::anim::crowd::lanes::{GROUP, Group, dot, load, normalized, plus_nearest, product, scaled, store, vectors};
 use crate::anim::crowd::layout::Layout;
 
 /// A row before anything is written to it: the identity in every lane.
@@ -15,10 +15,21 @@ pub(super) fn number(row: &mut [Group], slot: u32) -> &mut f32 {
     &mut row[slot as usize / GROUP].0[slot as usize % GROUP]
 }
 
+/// The first items of a list, filled up if it is short.
+#[inline(always)]
+fn group_of<T: Copy + Default, const N: usize>(items: &[T]) -> [T; N] {
+    if let Some(group) = items.first_chunk() {
+        return *group;
+    }
+    let mut group = [T::default(); N];
+    group[..items.len()].copy_from_slice(items);
+    group
+}
+
 impl PackedClip {
-    /// Three rows.
+    /// Four rows.
     pub(crate) fn scratch_len(&self) -> usize {
-        3 * self.row_len()
+        4 * self.row_len()
     }
 
     /// Decodes into a row of another layout, for the same skeleton.
@@ -57,12 +68,16 @@ impl PackedClip {
         let (to, spare) = rest.split_at_mut(from.len());
         self.write_constants(from);
         to.copy_from_slice(from);
-        self.write_tracks(frames[0], from);
-        self.write_tracks(frames[1], to);
+        let (spare, rest_of_spare) = spare.split_at_mut(from.len());
+        if frames[0] / SPAN == frames[1] / SPAN {
+            self.write_tracks(frames, from, to);
+        } else {
+            for (frame, row) in frames.into_iter().zip([&mut *from, &mut *to]) {
+                self.write_tracks([frame; 2], row, spare);
+            }
+        }
         if frames[1] == self.frame_count - 1 && !self.closed.is_empty() {
-            self.write_constants(&mut spare[..from.len()]);
-            self.write_tracks(0, spare);
-            self.closed.iter().for_each(|&slot| *number(to, slot) = *number(spare, slot));
+            self.close_seam(to, &mut rest_of_spare[..from.len()], spare);
             if frames[0] == frames[1] {
                 from.copy_from_slice(to);
             }
@@ -78,36 +93,61 @@ impl PackedClip {
         self.constants.iter().for_each(|constant| *number(row, constant.slot) = constant.value);
     }
 
-    /// Each track is its spline, plus its residual.
+    /// Gives the last frame the first one's values, in the tracks that end as they start.
+    #[cold]
+    fn close_seam(&self, last: &mut [Group], first: &mut [Group], spare: &mut [Group]) {
+        self.write_tracks([0; 2], first, spare);
+        self.closed.iter().for_each(|&slot| *number(last, slot) = *number(first, slot));
+    }
+
+    /// Two frames of one segment. Each track is its spline, plus its residual.
     #[inline(always)]
-    fn write_tracks(&self, frame: usize, row: &mut [Group]) {
-        let (count, segment, weights) = (self.tracks.len(), self.segments[frame / SEGMENT], BASIS[frame % SPAN]);
-        let (widths, controls) =
-            (&self.widths[frame / SEGMENT * count..][..count], &self.controls[frame / SPAN * count..][..4 * count]);
-        let (residuals, mut bit) =
-            (&self.residuals[segment.start as usize..], frame % SEGMENT * segment.row_bits as usize);
-        // In batches, so that all but the reading of bits is done in vectors.
-        for first in (0..count).step_by(64) {
-            let length = (count - first).min(64);
-            let (mut codes, mut values) = ([0_i32; 64], [0.0_f32; 64]);
-            let widths = &widths[first..][..length];
-            for (code, &width) in codes.iter_mut().zip(widths) {
-                let word = residuals[bit / 8..].first_chunk().map_or(0, |bytes| u64::from_le_bytes(*bytes));
-                *code = width.halves((word >> (bit % 8)) as u32 & ((1 << width.bits()) - 1));
-                bit += usize::from(width.bits());
+    fn write_tracks(&self, frames: [usize; 2], from: &mut [Group], to: &mut [Group]) {
+        let (count, span) = (self.tracks.len(), frames[0] / SPAN);
+        let (segment, to) = (self.segments[span], &mut to[..from.len()]);
+        let (residuals, row_bits) = (&self.residuals[segment.start as usize..], segment.row_bits as usize);
+        let mut bits = [frames[0] % SPAN * row_bits, frames[1] % SPAN * row_bits];
+        // A group at a time, so that all but the fetching of bits is done in vectors.
+        for (batch, tracks) in self.tracks.chunks(GROUP).enumerate() {
+            let first = batch * GROUP;
+            let (widths, mut words) = (group_of::<_, GROUP>(&self.widths[span * count + first..]), [[0_u32; GROUP]; 2]);
+            for (words, bit) in words.iter_mut().zip(&mut bits) {
+                // A group's codes lie within 64 bytes, so no fetch from this window needs its bounds checked.
+                let (rest, mut within) = (&residuals[*bit / 8..], *bit % 8);
+                let window: &[u8; 72] = if let Some(window) = rest.first_chunk() { window } else { &group_of(rest) };
+                for (word, width) in words.iter_mut().zip(widths) {
+                    let bytes = window[within / 8 % 64..].first_chunk().copied().unwrap_or_default();
+                    *word = (u64::from_le_bytes(bytes) >> (within % 8)) as u32;
+                    within += usize::from(width.bits());
+                }
+                *bit = *bit / 8 * 8 + within;
             }
-            let [a, b, c, d] = [0, 1, 2, 3].map(|point| &controls[point * count + first..][..length]);
-            let ([of_control, of_residual], tracks) =
-                (self.units.each_ref().map(|units| &units[first..][..length]), &self.tracks[first..][..length]);
-            for at in 0..length {
-                let spline = weights[0] * f32::from(a[at])
-                    + weights[1] * f32::from(b[at])
-                    + weights[2] * f32::from(c[at])
-                    + weights[3] * f32::from(d[at]);
-                let step = widths[at].step() * segment.coarseness * of_residual[at];
-                values[at] = spline * of_control[at] + 0.5 * codes[at] as f32 * step;
+            let controls = &self.controls[span * count + first..];
+            let [a, b, c, d]: [[u16; GROUP]; 4] = [
+                group_of(controls),
+                group_of(&controls[count..]),
+                group_of(&controls[2 * count..]),
+                group_of(&controls[3 * count..]),
+            ];
+            let [of_control, of_residual]: [[f32; GROUP]; 2] =
+                [group_of(&self.units[0][first..]), group_of(&self.units[1][first..])];
+            let mut values = [Group::default(); 2];
+            for ((values, words), frame) in values.iter_mut().zip(&words).zip(frames) {
+                let weights = BASIS[frame % SPAN];
+                for lane in 0..GROUP {
+                    let spline = weights[0] * f32::from(a[lane])
+                        + weights[1] * f32::from(b[lane])
+                        + weights[2] * f32::from(c[lane])
+                        + weights[3] * f32::from(d[lane]);
+                    let (width, step) = (widths[lane], 0.5 * segment.coarseness * of_residual[lane]);
+                    let halves = width.halves(words[lane] & !(u32::MAX << width.bits()));
+                    values.0[lane] = spline * of_control[lane] + halves as f32 * width.step() * step;
+                }
             }
-            tracks.iter().zip(values).for_each(|(track, value)| *number(row, track.slot) = track.value + value);
+            for (lane, track) in tracks.iter().enumerate().take(GROUP) {
+                *number(from, track.slot) = track.value + values[0].0[lane];
+                *number(to, track.slot) = track.value + values[1].0[lane];
+            }
         }
     }
 
@@ -118,18 +158,27 @@ impl PackedClip {
         for at in vectors::<S>() {
             for (block, frames) in self.frames.chunks_exact(8).enumerate() {
                 let first = block * BLOCK;
-                let (a, b) =
-                    (normalized(simd, load(simd, &from[first..], at)), normalized(simd, load(simd, &to[first..], at)));
-                let between = plus_nearest::<S>(scaled::<S>(a, stay), b, go);
+                let (a, b) = (load(simd, &from[first..], at), load(simd, &to[first..], at));
+                // For nlerp the two need only be as long as each other.
+                let ratio = (dot::<S>(a, a) / dot::<S>(b, b).max(1e-30)).sqrt();
+                let between = plus_nearest::<S>(scaled::<S>(a, stay), b, go * ratio);
                 let turned = product::<S>(product::<S>(load(simd, frames, at), between), load(simd, &frames[4..], at));
                 store::<S, 4>(&mut from[first..], at, normalized(simd, turned));
             }
-            for (group, (from, to)) in from.iter_mut().zip(to).enumerate() {
-                if group % BLOCK >= 4 || group >= self.frames.len() / 8 * BLOCK {
-                    let start = from.load(simd, at);
-                    from.store::<S>(at, (to.load(simd, at) - start).mul_add(go, start));
-                }
+            let rotated = self.frames.len() / 8 * BLOCK;
+            let ((blocks, morphs), (to_blocks, to_morphs)) = (from.split_at_mut(rotated), to.split_at(rotated));
+            for (from, to) in blocks.as_chunks_mut::<BLOCK>().0.iter_mut().zip(to_blocks.as_chunks::<BLOCK>().0) {
+                lerp(simd, &mut from[4..], &to[4..], at, go);
             }
+            lerp(simd, morphs, to_morphs, at, go);
         }
+    }
+}
+
+#[inline(always)]
+fn lerp<S: Simd>(simd: S, from: &mut [Group], to: &[Group], at: usize, t: S::f32s) {
+    for (from, to) in from.iter_mut().zip(to) {
+        let start = from.load(simd, at);
+        from.store::<S>(at, (to.load(simd, at) - start).mul_add(t, start));
     }
 }

@@ -5,7 +5,7 @@ use glam::Quat;
 
 use super::decode::number;
 use super::tracks::{self, MORPH_TOLERANCE, Track};
-use super::{BASIS, BLOCK, Entry, PackError, PackedClip, Run, SEGMENT, SPAN, Segment, Width};
+use super::{BASIS, BLOCK, Entry, PackError, PackedClip, Run, SPAN, Segment, Width};
 use crate::anim::clip::resample::{PROBES, nlerp_knots, nlerp_poses};
 use crate::anim::clip::shell::Shell;
 use crate::anim::crowd::lanes::{GROUP, Group};
@@ -198,8 +198,8 @@ impl Packer<'_> {
     fn quantize(&mut self, misses: &[f32]) -> Result<(), PackError> {
         let (count, frame_count) = (self.tracks.len(), self.packed.frame_count);
         let mut first_try = 0;
-        for start in (0..frame_count).step_by(SEGMENT) {
-            let frames = start..(start + SEGMENT).min(frame_count);
+        for start in (0..frame_count).step_by(SPAN) {
+            let frames = start..(start + SPAN).min(frame_count);
             let misses = &misses[frames.start * count..frames.end * count];
             // Neighbours are alike, so the search starts a little coarser than the last one ended.
             let coarseness = |tries: i32| COARSEST / FINER.powi(tries);

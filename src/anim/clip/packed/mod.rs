@@ -25,9 +25,8 @@ use crate::anim::Pose;
 use crate::anim::crowd::lanes::{GROUP, Group};
 use crate::math::Transform;
 
-/// Frames from one control point to the next, and in a segment.
+/// Frames from one control point to the next, which make a segment.
 const SPAN: usize = 16;
-const SEGMENT: usize = 16;
 /// The groups of a block in a decoded row: rotation, translation and scale.
 const BLOCK: usize = 10;
 const MOST_BITS: u8 = 30;
@@ -76,7 +75,7 @@ struct Segment {
 
 /// How one track's residuals are stored in one segment: in how many bits, and by how many sixteenths their step is
 /// shortened so that they just fill those bits.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Width(u8);
 
 impl Width {
@@ -106,7 +105,7 @@ impl Width {
     /// That value in half steps, before they are shortened.
     #[inline(always)]
     fn halves(self, code: u32) -> i32 {
-        (2 * code + 1).wrapping_sub(1 << self.bits()) as i32
+        (code << 1 | 1).wrapping_sub(1 << self.bits()) as i32
     }
 }
 

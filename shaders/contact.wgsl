@@ -1,0 +1,36 @@
+// Contact shadows: how much of the sky each point of the ground sees, from a depth map that looks up from it.
+
+@group(0) @binding(0) var from_below: texture_depth_2d;
+@group(0) @binding(1) var comparison: sampler_comparison;
+
+const TAPS = 32;
+// As a fraction of the map's side.
+const REACH = 0.17;
+
+struct Fragment {
+    @builtin(position) pixel: vec4f,
+    @location(0) uv: vec2f,
+}
+
+@vertex
+fn cover(@builtin(vertex_index) index: u32) -> Fragment {
+    let uv = vec2f(vec2u(index & 1u, index >> 1u)) * 2.0;
+    return Fragment(vec4f(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y, 0.0, 1.0), uv);
+}
+
+// Each tap of a spiral asks whether something is lower there than a cone that rises from this point.
+@fragment
+fn find_visibility(fragment: Fragment) -> @location(0) vec4f {
+    var open = 0.0;
+    var way = vec2f(1.0, 0.0);
+    for (var tap = 0; tap < TAPS; tap++) {
+        let along = (f32(tap) + 0.5) / f32(TAPS);
+        open += textureSampleCompareLevel(from_below, comparison, fragment.uv + way * REACH * along, 0.9 - 0.88 * along);
+        // By the golden angle.
+        way = mat2x2f(-0.73737, 0.67549, -0.67549, -0.73737) * way;
+    }
+    // It fades out before its edge, which all the ground beyond reads.
+    let from_middle = abs(fragment.uv - 0.5);
+    let strength = 0.9 * (1.0 - smoothstep(0.4, 0.485, max(from_middle.x, from_middle.y)));
+    return vec4f(mix(1.0, open / f32(TAPS), strength));
+}
