@@ -36,7 +36,7 @@ fn with_weather(plain: vec3f, ray: vec3f) -> vec3f {
     let star_at = ray.xz / (1.0 + abs(ray.y)) * 130.0;
     let star = random(floor(star_at), 5u);
     let sparkle = smoothstep(0.16, 0.0, distance(fract(star_at), 0.2 + 0.6 * star.xy));
-    color += sparkle * max(star.z - 0.93, 0.0) * 9.0 * smoothstep(0.15, 0.6, ray.y);
+    color += sparkle * max(star.z - 0.93, 0.0) * 9.0 * smoothstep(0.15, 0.6, ray.y) * (1.0 - smoothstep(0.2, 0.3, globals.zenith.b));
 
     // A flat layer of cloud, drawn out into streaks and lit from below on the sun's side.
     let at = ray.xz / (max(ray.y, 0.0) + 0.09) * vec2f(0.55, 1.25) + 7.0;

@@ -1,9 +1,10 @@
-//! Makes the models and the studio's light in `assets/`: `cargo run --example make_assets [NAME...]`.
+//! Makes the models, the studio's light and the exercises' clips in `assets/`: `cargo run --example make_assets [NAME...]`.
 //!
 //! Each model is built from the library's own types and saved as an ordinary GLB.
 
 mod character;
 mod courtyard;
+mod exercises;
 mod loft;
 mod paint;
 mod sculpt;
@@ -37,6 +38,9 @@ fn main() -> Result<()> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("assets");
     if is_wanted("studio") {
         formats::write_atomically(folder.join("studio.bin"), &studio::make()?.to_bytes())?;
+    }
+    for (name, text) in exercises::make().into_iter().filter(|_| is_wanted("exercises")) {
+        formats::write_atomically(folder.join("exercises").join(name), text.as_bytes())?;
     }
     for (name, make) in ASSETS.into_iter().filter(|(name, _)| is_wanted(name)) {
         let model = make()?;

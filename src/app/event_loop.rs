@@ -5,12 +5,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
+use glam::UVec2;
 use winit::application::ApplicationHandler;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
 use super::governor::Governor;
+use super::memory::Memory;
 use super::screen::Screen;
 use super::shell::{Loader, Shell, Waker};
 use super::{picture, tell};
@@ -43,9 +45,11 @@ pub fn run(target: stage::Target, options: Options) -> Result<()> {
         wake();
     });
     let mut shell = Shell::new(Loader::start(target, options, waker.clone()), waker);
+    let memory = Memory::load();
+    shell.recent.clone_from(&memory.recent);
     shell.await_first_player(Duration::from_millis(400))?;
 
-    let mut app = App { shell, running: None, failure: None, next_frame: None };
+    let mut app = App { shell, memory, running: None, failure: None, next_frame: None };
     let outcome = event_loop.run_app(&mut app);
     app.shell.close();
     app.failure.map_or_else(|| outcome.context("the connection to the display was lost"), Err)
@@ -65,6 +69,7 @@ fn no_display(error: &dyn std::fmt::Display) -> anyhow::Error {
 
 struct App {
     shell: Shell,
+    memory: Memory,
     running: Option<Running>,
     failure: Option<anyhow::Error>,
     next_frame: Option<Instant>,
@@ -91,7 +96,15 @@ struct Running {
 impl ApplicationHandler for App {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         if self.running.is_none() {
-            let (title, size) = (self.shell.title(), winit::dpi::LogicalSize::new(1280.0, 720.0));
+            // The screen may be smaller than it was.
+            let screen =
+                event_loop.available_monitors().map(|monitor| monitor.size().to_logical::<u32>(monitor.scale_factor()));
+            let room = screen
+                .map(|size| UVec2::new(size.width, size.height))
+                .reduce(UVec2::max)
+                .filter(|room| room.min_element() > 0);
+            let size = self.memory.size.min(room.unwrap_or(UVec2::MAX).max(UVec2::new(1280, 720)));
+            let (title, size) = (self.shell.title(), winit::dpi::LogicalSize::new(size.x, size.y));
             match event_loop.create_window(Window::default_attributes().with_title(&title).with_inner_size(size)) {
                 Ok(window) => {
                     self.running = Some(Running {
@@ -147,6 +160,12 @@ impl ApplicationHandler for App {
     fn exiting(&mut self, _: &ActiveEventLoop) {
         // After Cmd+Q on macOS this is the last of our code to run.
         self.shell.close();
+        if let Some(Running { window, announced_scale, .. }) = &self.running {
+            let size = window.inner_size().to_logical::<u32>(announced_scale.unwrap_or(window.scale_factor()));
+            let size = Some(UVec2::new(size.width, size.height)).filter(|size| size.min_element() > 0);
+            (self.memory.size, self.memory.recent) = (size.unwrap_or(self.memory.size), self.shell.recent.clone());
+            self.memory.save();
+        }
         // The surface must go while the display is still connected.
         self.shell.release_gpu();
         self.running = None;

@@ -3,6 +3,8 @@
 mod event_loop;
 pub mod export;
 mod governor;
+pub mod marking;
+mod memory;
 mod painter;
 mod photographer;
 mod picture;

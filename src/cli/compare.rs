@@ -3,49 +3,72 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
+use serde_json::json;
 
-use crate::anim::track::diagnosis::{DEFAULT_TOLERANCE, Verdict};
-use crate::anim::{RotationMethod, TrackSettings};
-use crate::formats::{self, TrackFile};
+use crate::anim::diagnosis::Mistake;
+use crate::app::marking::{Answer, Rules};
 use crate::stage::{Opening, Options};
 
+const EXAMPLES: &str = "\
+Examples:
+  quaternia compare track.toml mine.csv
+  quaternia compare route.txt mine.csv --spline bezier
+  quaternia compare Fox.glb mine.csv --clip Walk --json
+  quaternia track.toml --samples mine.csv    the same as a ghost, in the window";
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  quaternia compare track.toml mine.csv\n  quaternia rotations --track track.toml --samples mine.csv   the same, in the window"
-)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The track that you implemented
-    #[arg(value_name = "TRACK.toml")]
+    /// What you implemented: a track, a camera path, a point list, a model or a scene
     target: PathBuf,
-    /// Your samples, as `sample` prints them; the columns time, qx, qy, qz and qw are enough
+    /// Your samples, as `sample` prints them; time with qx, qy, qz and qw, or with px, py and pz, is enough
     #[arg(value_name = "MINE.csv")]
     mine: PathBuf,
-    /// The most that a position may be off, in units, and an angle, in degrees
-    #[arg(long, value_name = "X", default_value_t = DEFAULT_TOLERANCE, value_parser = tolerance, allow_negative_numbers = true)]
-    tolerance: f32,
+    /// Print the verdict as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    rules: Rules,
     #[command(flatten)]
     options: Options,
 }
 
-fn tolerance(word: &str) -> Result<f32, &'static str> {
-    word.parse().ok().filter(|tolerance: &f32| *tolerance >= 0.0).ok_or("the tolerance must be a number, zero or more")
-}
-
-pub fn run(Arguments { target, mine, tolerance, options }: Arguments) -> Result<()> {
-    let mut track = TrackFile::read(&target)?.track;
-    if let Some(rotation) =
-        Opening::new(options, Default::default()).rotation(RotationMethod::ALL, RotationMethod::name)?
-    {
-        track = track.with_settings(TrackSettings { rotation, ..track.settings() })?;
+pub fn run(Arguments { target, mine, json, rules, options }: Arguments) -> Result<()> {
+    let (mut opening, named) = (Opening::new(options, Default::default()), crate::scenes::target_named(&target)?);
+    let marked = Answer::read(&mine, &rules)
+        .and_then(|answer| Ok((answer.mark(&named, &mut opening)?.verdict, answer.samples.len())));
+    super::warn(&opening.warnings);
+    if let (Err(error), true) = (&marked, json) {
+        // A script that marks a class gets a verdict for an unreadable file too.
+        super::print(|out| {
+            writeln!(out, "{:#}", json!({"version": 1, "passed": false, "error": format!("{error:#}"), "mistakes": []}))
+        })?;
     }
-    let samples = formats::read_samples(&mine)?;
-    let verdict = Verdict::new(&track, &samples, tolerance);
+    let (verdict, count) = marked?;
+    let passed = verdict.passes(rules.tolerance);
     let printed = super::print(|out| {
-        writeln!(out, "{} samples against {}", samples.len(), target.display())?;
-        verdict.lines().iter().try_for_each(|line| writeln!(out, "{line}"))
+        if !json {
+            writeln!(out, "{count} samples against {}", target.display())?;
+            return verdict.lines().iter().try_for_each(|line| writeln!(out, "{line}"));
+        }
+        let mistakes = verdict.mistakes.iter().map(|mistake| mistake.describe());
+        let report = json!({
+            "version": 1,
+            "passed": passed,
+            "samples": count,
+            "tolerance": rules.tolerance,
+            "worst": {"position": verdict.position, "degrees": verdict.degrees, "bone_length": verdict.stretch},
+            "mistakes": mistakes.map(|(name, message)| json!({"name": name, "message": message})).collect::<Vec<_>>(),
+        });
+        writeln!(out, "{report:#}")
     });
-    if !verdict.passes(tolerance) {
-        bail!("{}: the samples are past the tolerance of {tolerance}", mine.display());
+    if !passed {
+        let fault = if verdict.mistakes == [Mistake::Incomplete] {
+            "incomplete".into()
+        } else {
+            format!("past the tolerance of {}", rules.tolerance)
+        };
+        bail!("{}: the samples are {fault}", mine.display());
     }
     printed
 }

@@ -5,6 +5,7 @@ mod bench;
 mod clip_workload;
 mod compare;
 mod convert;
+mod exercise;
 mod info;
 mod pose;
 mod pose_workload;
@@ -35,6 +36,7 @@ Examples:
   quaternia render skull -o skull.gif --size 640x360
   quaternia sample track.toml --rate 10      the motion as CSV
   quaternia convert old.x -o new.glb
+  quaternia exercise slerp                   a task that checks itself
 
 Exit status: 0; 1 for a bad file or a failure; 2 for a wrong call.";
 
@@ -65,8 +67,10 @@ enum Command {
     Pose(pose::Arguments),
     /// Write a model, a track or a camera path as one GLB, or a motion as BVH
     Convert(convert::Arguments),
-    /// Check your own samples against a track, and name the likely mistake
+    /// Check your own samples against a target, and name the likely mistake
     Compare(compare::Arguments),
+    /// List the exercises, or write one into a folder
+    Exercise(exercise::Arguments),
     /// Time a target's frames
     Bench(bench::Arguments),
     /// Print a completion script for a shell
@@ -102,6 +106,7 @@ fn run(cli: Cli) -> Result<()> {
         Some(Command::Pose(arguments)) => pose::run(arguments),
         Some(Command::Convert(arguments)) => convert::run(arguments),
         Some(Command::Compare(arguments)) => compare::run(arguments),
+        Some(Command::Exercise(arguments)) => exercise::run(arguments),
         Some(Command::Bench(arguments)) => bench::run(arguments),
         Some(Command::Completions { shell }) => {
             // The generator panics if its writer fails.

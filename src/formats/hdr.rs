@@ -41,3 +41,24 @@ fn parse(bytes: &[u8]) -> Result<Radiance, Fault> {
     decoder.read_image(bytemuck::cast_slice_mut(&mut pixels)).map_err(damaged)?;
     Ok(Radiance { width: width as usize, pixels })
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_damaged_picture_is_refused_or_read_and_never_panics() {
+        let mut whole = Vec::new();
+        let pixels: Vec<_> = (0..128).map(|at| image::Rgb([(at / 5) as f32, 0.5, 1e4])).collect();
+        image::codecs::hdr::HdrEncoder::new(&mut whole).encode(&pixels, 16, 8).unwrap();
+        assert_eq!(super::parse(&whole).unwrap().pixels.len(), 128);
+        assert!((0..whole.len()).all(|length| super::parse(&whole[..length]).is_err()));
+
+        let seconds = std::env::var("QUATERNIA_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
+        let (mut rng, start, mut outcomes) = (fastrand::Rng::with_seed(seconds), std::time::Instant::now(), [0; 2]);
+        while outcomes[0] + outcomes[1] < 3000 || start.elapsed().as_secs() < seconds {
+            let mut bytes = whole.clone();
+            (0..rng.u8(1..4)).for_each(|_| bytes[rng.usize(..whole.len())] = rng.u8(..));
+            outcomes[usize::from(super::parse(&bytes).is_ok())] += 1;
+        }
+        assert!(outcomes[0] > 0 && outcomes[1] > 0);
+    }
+}

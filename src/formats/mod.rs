@@ -38,5 +38,5 @@ pub(crate) use models::{has_model_extension, looks_like_model};
 pub use obj::encode_obj;
 pub use point_list::{parse_points, read_points};
 #[cfg(feature = "app")]
-pub(crate) use samples::read_samples;
+pub(crate) use samples::{check_one_name, read_samples};
 pub use track::{Handedness, TrackFile};

@@ -100,10 +100,13 @@ pub fn as_stout(mut mesh: Mesh, whole: &Mesh) -> Mesh {
 /// A copy of a model in which each part keeps a fraction of its triangles.
 pub fn simplified_model(model: &Model, fraction: f32) -> Result<Model, ModelError> {
     let mut data = model.clone().into_data();
+    let mut made: HashMap<*const Mesh, Arc<Mesh>> = HashMap::new();
     for part in
         data.parts.iter_mut().filter(|part| part.mesh.triangle_count() > 40 && part.mesh.morph_targets.is_empty())
     {
-        part.mesh = Arc::new(simplified(&part.mesh, (part.mesh.triangle_count() as f32 * fraction).max(24.0) as usize));
+        let triangles = (part.mesh.triangle_count() as f32 * fraction).max(24.0) as usize;
+        part.mesh =
+            made.entry(Arc::as_ptr(&part.mesh)).or_insert_with(|| simplified(&part.mesh, triangles).into()).clone();
     }
     Model::new(data)
 }

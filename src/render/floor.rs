@@ -10,8 +10,8 @@ use crate::math::Bounds;
 /// Pixels from `min` up to `max`, counted from the top left.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Area {
-    min: UVec2,
-    max: UVec2,
+    pub min: UVec2,
+    pub max: UVec2,
 }
 
 impl Area {
@@ -59,8 +59,6 @@ pub(super) struct Areas {
     pub shadow: Area,
     /// Holds all that the floor leaves open.
     pub sky: Area,
-    /// Holds all that the shadows of moving things may fall on.
-    pub moving_shadow: Area,
 }
 
 impl Areas {
@@ -68,9 +66,8 @@ impl Areas {
         let shadow = frame.floor.and_then(|floor| shadow_area(floor, &frame.camera, globals, size));
         let sky =
             frame.floor.filter(|_| !frame.shows_panorama()).and_then(|floor| sky_area(floor, &frame.camera, size));
-        let [shadow, sky, moving_shadow] =
-            [shadow, sky, moving_shadow_area(frame, size)].map(|area| area.unwrap_or(Area::whole(size)));
-        Self { size, shadow, sky, moving_shadow }
+        let [shadow, sky] = [shadow, sky].map(|area| area.unwrap_or(Area::whole(size)));
+        Self { size, shadow, sky }
     }
 }
 
@@ -88,19 +85,6 @@ fn shadow_area(floor: Bounds, camera: &Camera, globals: &Globals, size: UVec2) -
         Vec3::new(contact.x, contact.w, contact.y) + Vec3::new(corner.x, 0.0, corner.y) / (2.0 * contact.z)
     });
     Area::around(landed.into_iter().chain(near.into_iter().filter(|_| contact.z > 0.0)), camera, size)
-}
-
-/// Sweeps the box of what moves along the light, down to the bottom of the shadow bounds.
-fn moving_shadow_area(frame: &Frame, size: UVec2) -> Option<Area> {
-    let (bounds, light) = (frame.environment.shadow_bounds, frame.lighting().key.direction);
-    if bounds.radius() == 0.0 {
-        return Some(Area::whole(UVec2::ZERO));
-    }
-    let moving = frame.moving.filter(|_| light.y > 0.0)?;
-    // A shadow's soft edge reaches a few texels further.
-    let corners = Bounds::from_center_size(moving.center(), moving.size() + 0.02 * bounds.radius()).corners();
-    let landed = corners.map(|corner| corner - light * ((corner.y - bounds.min.y) / light.y).max(0.0));
-    Area::around(corners.into_iter().chain(landed), &frame.camera, size)
 }
 
 /// The floor is convex, so it fills every row between two that it fills. `None` if it does not fill the bottom one.

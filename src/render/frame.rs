@@ -8,6 +8,7 @@ use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 use super::marks::Marks;
 use super::materials::{OPAQUE_ALPHA, SHADOW_ALPHA};
+use super::still::MovingShadow;
 use super::{Camera, Environment, ImageLight, sorting};
 use crate::math::{Bounds, matrix_rows};
 use crate::model::{AlphaMode, Material, Mesh, Part, PosedModel, ScaledDualQuat, Skinning};
@@ -181,8 +182,7 @@ pub struct Frame {
     pub(crate) floor: Option<Bounds>,
     /// The height of the ground, if contact shadows fall on it. They cover the shadow bounds.
     pub(crate) ground: Option<f32>,
-    /// Holds all that moves and casts a shadow, if that is known.
-    pub(crate) moving: Option<Bounds>,
+    pub(crate) moving: Option<MovingShadow>,
     /// Lines, labels, ghosts and the grid are left out.
     pub(crate) is_clean: bool,
     /// For the meshes that are drawn next.

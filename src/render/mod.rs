@@ -61,6 +61,8 @@ pub use panorama::{ImageLight, Panorama};
 pub use quality::Quality;
 pub use renderer::{RenderStats, Renderer};
 pub use shaders::SKINNING_WGSL;
+#[cfg(feature = "app")]
+pub(crate) use still::MovingShadow;
 pub use targets::Target;
 #[cfg(feature = "app")]
 pub(crate) use targets::{begin_pass, color_attachment};

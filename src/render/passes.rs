@@ -9,7 +9,7 @@ use super::renderer::Run;
 use super::streams::Eye;
 use super::targets::{self, CLEAR_DEPTH, Layer, SceneTargets};
 use super::variant::Purpose;
-use super::{Frame, RenderError, Renderer, Shadow, Style};
+use super::{Frame, RenderError, Renderer, Shadow, Style, still};
 use crate::model::srgb_from_linear;
 
 /// Glass behind glass shows through this many layers. Each takes a copy of the picture.
@@ -68,9 +68,13 @@ impl Renderer {
         self.draw_solids(&mut pass, picture, |batch| !(has_scenery && batch.key.is_still))?;
         if !has_scenery {
             self.draw_sky(&mut pass, picture);
-        } else if !picture.areas.moving_shadow.is_empty() {
-            picture.areas.moving_shadow.confine(&mut pass);
-            self.draw_solids(&mut pass, picture, |batch| batch.key.is_still && batch.key.shadow != Shadow::Neither)?;
+        } else {
+            for area in still::shadowed_areas(picture.frame, picture.areas.size) {
+                area.confine(&mut pass);
+                self.draw_solids(&mut pass, picture, |batch| {
+                    batch.key.is_still && batch.key.shadow != Shadow::Neither
+                })?;
+            }
             Area::whole(picture.areas.size).confine(&mut pass);
         }
         if self.variant.catches_shadows {

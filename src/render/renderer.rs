@@ -67,7 +67,7 @@ impl Renderer {
         Self {
             gpu: gpu.clone(),
             quality,
-            shadows: Shadows::new(gpu, quality),
+            shadows: Shadows::new(gpu),
             pipelines: Pipelines::new(gpu, quality),
             sorted: Stream::new(gpu, BufferUsages::INDEX),
             resources: Resources::new(gpu),
@@ -99,9 +99,11 @@ impl Renderer {
         self.resources.sweep();
         (self.stats, self.resources.uploaded_bytes) = (RenderStats::default(), 0);
         self.variant = FrameVariant::new(frame, self.quality);
+        // What stands alone on the ground needs fewer texels than a landscape, and gets a softer shadow by them.
+        let shadow_size = self.quality.shadow_size().min(if frame.ground.is_some() { 1024 } else { u32::MAX });
+        self.shadows.resize(&self.gpu, shadow_size);
         let line_scale = target.line_scale * target.resolution;
-        let globals =
-            Globals::new(frame, size.as_vec2(), line_scale, self.quality.shadow_size(), self.bindings.page_length);
+        let globals = Globals::new(frame, size.as_vec2(), line_scale, shadow_size, self.bindings.page_length);
         let runs = self.upload(frame, globals)?;
         self.stats.triangles = runs.iter().map(|run| run.batch.mesh.triangle_count() * run.instances.len()).sum();
 

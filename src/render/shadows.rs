@@ -5,7 +5,7 @@ use wgpu::{BindingResource, BindingType, TextureFormat};
 
 use super::pipelines::{COMPARISON, DEPTH, Recipe};
 use super::targets::{self, SHADOW_FORMAT};
-use super::{Gpu, Quality, shaders};
+use super::{Gpu, shaders};
 use crate::math::Bounds;
 
 const CONTACT_SIZE: UVec2 = UVec2::splat(80);
@@ -23,9 +23,9 @@ pub(super) struct Shadows {
 }
 
 impl Shadows {
-    pub fn new(gpu: &Gpu, quality: Quality) -> Self {
+    pub fn new(gpu: &Gpu) -> Self {
         Self {
-            map: targets::sampled(gpu, UVec2::splat(quality.shadow_size()), SHADOW_FORMAT),
+            map: targets::sampled(gpu, UVec2::ONE, SHADOW_FORMAT),
             from_below: targets::sampled(gpu, CONTACT_SIZE, SHADOW_FORMAT),
             contact: targets::sampled(gpu, CONTACT_SIZE, TextureFormat::R8Unorm),
             comparison: gpu.device.create_sampler(&wgpu::SamplerDescriptor {
@@ -35,6 +35,12 @@ impl Shadows {
                 ..Default::default()
             }),
             blur: None,
+        }
+    }
+
+    pub fn resize(&mut self, gpu: &Gpu, side: u32) {
+        if self.map.texture().width() != side {
+            self.map = targets::sampled(gpu, UVec2::splat(side), SHADOW_FORMAT);
         }
     }
 
@@ -71,7 +77,7 @@ impl Shadows {
 
 /// The contact map's middle in x and z, one over its side, and its height.
 pub(super) fn fit_contact(bounds: Bounds, height: f32) -> Vec4 {
-    let side = (1.7 * bounds.size().xz().max_element()).max(0.9 * bounds.size().y).max(1e-20);
+    let side = (1.55 * bounds.size().xz().max_element()).max(0.9 * bounds.size().y).max(1e-20);
     bounds.center().xz().extend(side.recip()).extend(height)
 }
 

@@ -15,10 +15,28 @@ use std::path::Path;
 use crate::formats::common::text;
 use crate::stage::{Opening, Scene, Setting, Target, WrongCall};
 
+/// A row of the panel's buttons.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    Keys,
+    Paths,
+    Figures,
+    Solvers,
+}
+
+impl Group {
+    pub const ALL: [Self; 4] = [Self::Keys, Self::Paths, Self::Figures, Self::Solvers];
+
+    pub fn name(self) -> &'static str {
+        ["Keys", "Paths", "Figures", "Solvers"][self as usize]
+    }
+}
+
 /// One line of the table of scenes.
 #[derive(Debug)]
 pub struct SceneEntry {
     pub name: &'static str,
+    pub group: Group,
     pub summary: &'static str,
     pub open: fn(&mut Opening) -> anyhow::Result<Box<dyn Scene>>,
     /// The options that it heeds.
@@ -32,60 +50,70 @@ pub const SCENES: &[SceneEntry] = {
     &[
         SceneEntry {
             name: "skull",
+            group: Group::Keys,
             summary: "five keyframes, with lerp for position and scale and slerp for rotation",
             open: track::open_skull,
             settings: track::SETTINGS,
         },
         SceneEntry {
             name: "city",
+            group: Group::Paths,
             summary: "flying cars on a Catmull-Rom spline, turned by slerp and squad",
             open: city::open,
             settings: city::SETTINGS,
         },
         SceneEntry {
             name: "character",
+            group: Group::Figures,
             summary: "a rigged figure skinned on the GPU, with blended clips",
             open: viewer::open_character,
             settings: &[Model, Clip, Skinning, Up, GltfScene, Scale, OwnCamera],
         },
         SceneEntry {
             name: "flythrough",
+            group: Group::Paths,
             summary: "a camera path through the city, linear against cubic",
             open: city::open_flythrough,
             settings: city::SETTINGS,
         },
         SceneEntry {
             name: "rotations",
+            group: Group::Keys,
             summary: "a lab that shows Euler angles, nlerp, slerp and squad side by side",
             open: rotations::open,
             settings: rotations::SETTINGS,
         },
         SceneEntry {
             name: "walk",
+            group: Group::Paths,
             summary: "a figure on a Bezier path, by arc length and with planted feet",
             open: walk::open,
             settings: &[Model, Clip, Skinning, Up, GltfScene, Scale, Path],
         },
         SceneEntry {
             name: "reach",
+            group: Group::Solvers,
             summary: "inverse kinematics by CCD, FABRIK and two bones",
             open: reach::open,
             settings: FIGURE,
         },
         SceneEntry {
             name: "chain",
+            group: Group::Solvers,
             summary: "constrained rigid bodies, with a past to scrub through",
             open: chain::open,
             settings: &[Count, Preset],
         },
         SceneEntry {
             name: "crowd",
+            group: Group::Figures,
             summary: "a thousand figures or more, sampled with SIMD and drawn by instancing",
             open: crowd::open,
             settings: &[Model, Clip, Up, GltfScene, Scale, Count],
         },
         SceneEntry {
             name: "play",
+            group: Group::Figures,
             summary: "a character to steer, on an animation graph with root motion and foot IK",
             open: play::open,
             settings: &[Model, Clip, Skinning, Up, GltfScene, Graph],

@@ -120,11 +120,7 @@ impl Walk {
                 &self.footprint,
                 &self.paint,
                 print.to_affine(),
-                Look::tinted(if self.garden.is_some() {
-                    Vec3::new(0.16, 0.12, 0.09) * (1.5 - fresh)
-                } else {
-                    Vec3::new(0.2, 0.27, 0.38) * (0.6 + 0.6 * fresh)
-                }),
+                Look::tinted(Vec3::new(0.24, 0.32, 0.45) * (0.6 + 0.6 * fresh)),
             );
         }
     }
@@ -149,7 +145,7 @@ impl Scene for Walk {
     }
 
     fn outline(&mut self, follows: bool) -> Option<Outline> {
-        let around = Bounds::from_center_size(Vec3::Y * -0.1, Vec3::new(2.0, 2.1, 1.3));
+        let around = Bounds::from_center_size(Vec3::Y * -0.1, Vec3::new(2.0, 2.0, 1.3));
         Some(Outline {
             points: if follows { around } else { self.bounds() }.corners().into(),
             side: if follows { SIDE.with_y(0.24) } else { SIDE },

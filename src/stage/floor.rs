@@ -13,7 +13,7 @@ const CELLS: f32 = 1000.0;
 
 static MESH: LazyLock<Arc<Mesh>> = LazyLock::new(|| Arc::new(shapes::plane(Vec2::splat(CELLS))));
 static MATERIAL: LazyLock<Arc<Material>> =
-    LazyLock::new(|| Arc::new(Material::plain(Vec3::new(0.085, 0.097, 0.125), 1.0)));
+    LazyLock::new(|| Arc::new(Material::plain(Vec3::new(0.06, 0.072, 0.1), 1.0)));
 
 /// Sets the studio's light for a subject within `bounds`, and draws the floor at `height`.
 pub fn draw(frame: &mut Frame, bounds: Bounds, height: f32) {
@@ -23,8 +23,8 @@ pub fn draw(frame: &mut Frame, bounds: Bounds, height: f32) {
     let reach = radius.max(frame.camera.position.distance(bounds.center()) / 3.0);
     let shadow_bounds = Bounds { min: bounds.min.with_y(height.min(bounds.min.y)), ..bounds };
     let sky = Sky {
-        zenith: Vec3::new(0.014, 0.019, 0.033),
-        horizon: Vec3::new(0.075, 0.092, 0.13),
+        zenith: Vec3::new(0.008, 0.012, 0.025),
+        horizon: Vec3::new(0.06, 0.078, 0.118),
         glow: Vec3::ZERO,
         detail: 0.0,
     };

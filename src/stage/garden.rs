@@ -12,7 +12,7 @@ use crate::model::{Material, Mesh, shapes};
 use crate::render::{Environment, Frame, Light, Look, Shadow, Sky};
 
 const STONE: Vec3 = Vec3::new(0.4, 0.34, 0.27);
-const SLATE: Vec3 = Vec3::new(0.16, 0.17, 0.2);
+const SLATE: Vec3 = Vec3::new(0.085, 0.095, 0.12);
 const RADIUS: f32 = 9.5;
 const POSTS: u32 = 20;
 pub const LAMPLIGHT: Vec3 = Vec3::new(2.2, 1.0, 0.3);
@@ -35,11 +35,11 @@ pub struct Garden {
 /// Rings of flagstones, over a disc that shows in their joints.
 fn paving(rng: &mut Rng) -> Mesh {
     const RINGS: u32 = 13;
-    let mut mesh = placed(shapes::cylinder(RADIUS + 0.3, 0.2, 48), Vec3::ONE, 0.0, Vec3::Y * -0.106, STONE * 0.45);
+    let mut mesh = placed(shapes::cylinder(RADIUS + 0.3, 0.2, 48), Vec3::ONE, 0.0, Vec3::Y * -0.106, SLATE * 0.4);
     let width = RADIUS / RINGS as f32;
     for ring in 0..RINGS {
         let (inner, count, start) = (ring as f32 * width + 0.008, 6 * ring + 6, rng.f32());
-        let color = if ring % 5 == 2 || ring + 1 == RINGS { SLATE } else { STONE };
+        let color = if ring % 5 == 2 || ring + 1 == RINGS { STONE * 0.55 } else { SLATE };
         for stone in (0..count).map(|stone| stone as f32) {
             let gap = 0.008 / (inner + 0.5 * width);
             let corner = |along: f32, out: f32| {
@@ -50,7 +50,7 @@ fn paving(rng: &mut Rng) -> Mesh {
                 ))
             };
             let mut slab = shapes::surface(3, 1, |uv| corner(uv.x, 1.0 - uv.y))
-                .colored(color * (0.8 + 0.3 * rng.f32()) + Vec3::X * 0.03 * rng.f32());
+                .colored(color * (0.8 + 0.3 * rng.f32()) + Vec3::X * 0.012 * rng.f32());
             slab.normals.fill(Vec3::Y);
             mesh.append(&slab);
         }

@@ -73,7 +73,7 @@ pub struct Options {
     /// A track whose keys rotations compares the methods on
     #[arg(long, value_name = "FILE.toml")]
     pub track: Option<PathBuf>,
-    /// Your own samples, for rotations to show as a ghost
+    /// Your own samples, to show as a ghost beside the right motion
     #[arg(long, value_name = "FILE.csv")]
     pub samples: Option<PathBuf>,
     #[command(flatten)]
@@ -202,7 +202,6 @@ impl Options {
             (Setting::Graph, "--graph", self.graph.is_some()),
             (Setting::Preset, "--preset", self.preset.is_some()),
             (Setting::Track, "--track", self.track.is_some()),
-            (Setting::Samples, "--samples", self.samples.is_some()),
         ];
         given.into_iter().filter(|(setting, _, given)| *given && !heeded.contains(setting)).map(|flag| flag.1).collect()
     }

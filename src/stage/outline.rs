@@ -32,20 +32,24 @@ impl Outline {
 }
 
 pub fn surface_points(posed: &PosedModel) -> Vec<Vec3> {
-    let stride = posed.visible_parts().map(|part| part.mesh.indices.len()).sum::<usize>() / POINTS + 1;
+    let stride = posed.visible_parts().map(|part| part.mesh.positions.len()).sum::<usize>() / POINTS + 1;
     let mut points = Vec::new();
     for mesh in posed.visible_parts().map(|part| posed.deform(part)) {
-        let used =
-            || mesh.indices.iter().map(|&index| mesh.positions[index as usize]).filter(|point| point.is_finite());
-        let Some(first) = used().next() else { continue };
-        let mut outermost = [[first; 2]; 3];
-        for point in used() {
-            for (axis, [least, most]) in outermost.iter_mut().enumerate() {
-                *least = if point[axis] < least[axis] { point } else { *least };
-                *most = if point[axis] > most[axis] { point } else { *most };
-            }
+        let mut is_used = vec![false; mesh.positions.len()];
+        mesh.indices.iter().for_each(|&index| is_used[index as usize] = true);
+        let used: Vec<Vec3> = mesh
+            .positions
+            .iter()
+            .zip(is_used)
+            .filter(|(point, is_used)| *is_used && point.is_finite())
+            .map(|(point, _)| *point)
+            .collect();
+        // Towards the faces and the corners of a cube.
+        let ways = Vec3::AXES.into_iter().chain(Vec3::AXES.map(|axis| 1.0 - 2.0 * axis)).chain([Vec3::ONE]);
+        for way in ways.flat_map(|way| [way, -way]).filter(|_| stride > 1) {
+            points.extend(used.iter().max_by(|a, b| (**a - **b).dot(way).total_cmp(&0.0)));
         }
-        points.extend(used().step_by(stride).chain(outermost.into_iter().flatten()));
+        points.extend(used.into_iter().step_by(stride));
     }
     points
 }

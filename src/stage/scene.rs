@@ -139,6 +139,11 @@ pub trait Scene: Any + Send {
     /// Fills the frame, whose camera is already set.
     fn draw(&mut self, time: f64, frame: &mut Frame);
 
+    /// Draws a student's version of its samples, if it has a way of its own, and says whether it did.
+    fn draw_ghost(&self, _samples: &[Sample], _time: f64, _frame: &mut Frame) -> bool {
+        false
+    }
+
     /// The world transform of each moving thing.
     fn sample(&mut self, time: f64) -> Vec<Sample>;
 

@@ -18,6 +18,9 @@ pub const GREEN: Vec3 = Vec3::new(0.0, 0.34, 0.17);
 pub const YELLOW: Vec3 = Vec3::new(0.87, 0.78, 0.05);
 pub const PINK: Vec3 = Vec3::new(0.6, 0.19, 0.39);
 
+/// Of a student's own motion.
+pub const YOURS: Vec3 = PINK;
+
 pub fn color32(linear: Vec3) -> Color32 {
     egui::Rgba::from_rgb(linear.x, linear.y, linear.z).into()
 }

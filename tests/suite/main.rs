@@ -37,6 +37,8 @@ mod commands;
 #[cfg(feature = "app")]
 mod compare;
 #[cfg(feature = "app")]
+mod exercises;
+#[cfg(feature = "app")]
 mod export;
 #[cfg(feature = "app")]
 mod keeping;
@@ -62,6 +64,8 @@ mod scenes;
 mod shared;
 #[cfg(feature = "app")]
 mod small_clips;
+#[cfg(feature = "app")]
+mod staging;
 #[cfg(feature = "app")]
 mod validator;
 #[cfg(all(feature = "app", target_os = "linux"))]

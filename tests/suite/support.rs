@@ -88,7 +88,7 @@ impl Folder {
     pub fn command(&self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_quaternia"));
         command.args(arguments).current_dir(self.0.path()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
-        command.env("QUATERNIA_RECOVERY", self.path("recovery"));
+        command.env("QUATERNIA_RECOVERY", self.path("recovery")).env("QUATERNIA_SETTINGS", self.path("window.toml"));
         command
     }
 

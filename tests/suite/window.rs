@@ -243,3 +243,26 @@ fn the_keys_steer_the_character_and_its_camera_follows() {
     assert!(rest.length() < 0.1, "{keys:?}");
     assert!(!window.quit().contains("error"));
 }
+
+#[test]
+#[ignore = "needs Xvfb and xdotool; scripts/test runs it"]
+fn the_size_and_the_last_file_are_remembered_and_a_later_versions_settings_are_left_alone() {
+    let folder = Folder::new();
+    folder.write("mine.toml", "[[key]]\ntime = 0");
+    let window = Window::open(&folder, "mine.toml", "");
+    window.xdotool("windowsize --sync ID 900 546");
+    wait_for("the new size", || window.screenshot().dimensions() == (600, 500));
+    window.quit();
+
+    let window = Window::open(&folder, "character", "");
+    assert_eq!(window.screenshot().dimensions(), (600, 500));
+    window.xdotool(
+        "mousemove --window ID 160 20 sleep 0.3 click 1 sleep 0.6 mousemove --window ID 165 48 sleep 0.3 click 1",
+    );
+    window.await_title("mine.toml");
+    window.quit();
+
+    folder.write("window.toml", "version = 2");
+    assert!(Window::open(&folder, "mine.toml", "").quit().contains("later version"));
+    assert_eq!(folder.read("window.toml"), "version = 2");
+}

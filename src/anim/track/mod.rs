@@ -1,8 +1,6 @@
 //! A keyframed transform.
 
 mod camera_path;
-#[cfg(feature = "app")]
-pub(crate) mod diagnosis;
 mod key;
 
 pub use camera_path::{CameraKey, CameraMethod, CameraPath, CameraSettings};

@@ -9,11 +9,11 @@ use std::sync::Arc;
 use anyhow::{Result, anyhow};
 use glam::Vec3;
 
+use super::marking::{Ghost, is_point_list};
 use crate::anim::TimeRange;
 use crate::controls::{Action, CameraRig, GameTimer, Steer};
 use crate::curve::smoothstep;
 use crate::editor::recorder::Recorder;
-use crate::formats;
 use crate::math;
 use crate::model::{Lens, Model, ModelCamera};
 use crate::render::{Camera, Panorama};
@@ -49,6 +49,8 @@ pub struct Player {
     panorama: Option<Arc<Panorama>>,
     /// Whether the last frame was lit by a panorama.
     pub is_image_lit: bool,
+    /// Of `--samples`, unless the scene shows those itself.
+    pub ghost: Option<Ghost>,
 }
 
 struct Glide {
@@ -75,11 +77,6 @@ impl Player {
     /// The options that bring a dropped file into this scene; `None` if it is a target of its own.
     pub fn options_with(&self, file: &Path) -> Option<Options> {
         let heeds = |setting| matches!(self.target, Target::Scene(name) if crate::scenes::entry(name).is_some_and(|entry| entry.settings.contains(&setting)));
-        // A `.txt` may also be a mesh.
-        let is_table = || {
-            file.extension().is_some_and(|own| own.eq_ignore_ascii_case("csv") || own.eq_ignore_ascii_case("txt"))
-                && !formats::looks_like_model(file)
-        };
         let mut options = self.options.clone();
         if self.scene.takes_motion() && motion::is_motion(file) {
             add_motion(&mut options, file.to_owned());
@@ -92,8 +89,8 @@ impl Player {
             Target::CameraPath(_) => &mut options.camera,
             Target::Track(_) if heeds(Setting::Track) => &mut options.track,
             Target::Track(_) if heeds(Setting::Graph) => &mut options.graph,
-            _ if heeds(Setting::Path) && is_table() => &mut options.path,
-            _ if heeds(Setting::Samples) && is_table() => &mut options.samples,
+            _ if heeds(Setting::Path) && is_point_list(file) => &mut options.path,
+            _ if is_point_list(file) => &mut options.samples,
             _ => return None,
         };
         *slot = Some(file.to_owned());
@@ -107,7 +104,11 @@ impl Player {
             return turn;
         }
         match self.recorder.path() {
-            Some(path) if self.recorder.flying || range.duration() == 0.0 => path.range(),
+            Some(path)
+                if self.recorder.flying || (self.about_camera && self.ghost.is_some()) || range.duration() == 0.0 =>
+            {
+                path.range()
+            }
 
             _ => range,
         }
@@ -150,7 +151,7 @@ impl Player {
 
     /// What `sample` covers by default.
     pub fn sample_range(&self) -> TimeRange {
-        if self.about_camera { self.film_range() } else { self.scene.export_range() }
+        self.recorder.path().filter(|_| self.about_camera).map_or(self.scene.export_range(), |path| path.range())
     }
 
     /// A scene loops; a file holds its ends.

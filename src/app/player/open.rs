@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 use glam::Vec3;
 
 use super::Player;
+use crate::app::marking::Ghost;
 use crate::controls::GameTimer;
 use crate::editor::recorder::Recorder;
 use crate::formats::Progress;
@@ -40,6 +41,10 @@ impl Player {
             opening.progress.note_file(path);
             recorder = Recorder::open(path)?;
         }
+        let samples = opening.options.samples.clone().filter(|_| !heeded.contains(&Setting::Samples));
+        let ghost = samples.map(|path| Ghost::open(&path, &target, &mut opening)).transpose()?;
+        // Two cameras are best compared from outside.
+        recorder.flying &= ghost.is_none() || !about_camera;
         let panorama = opening.panorama()?;
         let Opening { options, mut warnings, progress, .. } = opening;
         warnings.extend(
@@ -55,6 +60,7 @@ impl Player {
             fit: None,
             is_image_lit: false,
             panorama,
+            ghost,
             timer: GameTimer::default(),
             rig: scene.home(),
             files: progress.files(),

@@ -92,6 +92,9 @@ impl Player {
         (frame.background, frame.is_clean) = (staging.background, staging.clean);
         frame.time = self.scene.range().wrap(time) as f32;
         self.scene.draw(time, frame);
+        if let Some(ghost) = &self.ghost {
+            ghost.draw(&*self.scene, self.sample_range(), time, frame);
+        }
 
         if let Some(panorama) = &self.panorama {
             frame.image_light = Some(ImageLight { is_backdrop: true, ..ImageLight::new(panorama.clone()) });

@@ -12,6 +12,7 @@ mod timeline;
 mod view;
 mod watcher;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -35,6 +36,8 @@ pub type Waker = Arc<dyn Fn() + Send + Sync>;
 pub struct Shell {
     /// Scene pixels for each screen pixel in the last frame.
     pub resolution: f32,
+    /// The files that were opened, the latest first.
+    pub recent: Vec<PathBuf>,
     /// `None` until the first target has loaded.
     player: Option<Player>,
     loader: Option<Loader>,
@@ -64,6 +67,7 @@ impl Shell {
     pub fn new(loader: Loader, waker: Waker) -> Self {
         Self {
             resolution: 1.0,
+            recent: Vec::new(),
             player: None,
             loader: Some(loader),
             watcher: Watcher::default(),

@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow};
 
 use super::chooser::{Chooser, Purpose};
 use super::{Loader, Shell};
-use crate::app::{Photographer, Player, export, picture, tell};
+use crate::app::{Photographer, Player, export, memory, picture, tell};
 use crate::controls::Action;
 use crate::editor::saving;
 use crate::scenes::SCENES;
@@ -137,6 +137,9 @@ impl Shell {
         }
         for warning in &player.warnings {
             tell(format_args!("warning: {warning}"));
+        }
+        if let Target::Model(file) | Target::Track(file) | Target::CameraPath(file) = &player.target {
+            memory::note_recent(&mut self.recent, file);
         }
         self.messages.warnings(&player.warnings);
         self.watcher = super::Watcher::new(&player.files, self.waker.clone());

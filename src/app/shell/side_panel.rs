@@ -6,9 +6,10 @@ use super::Shell;
 use crate::app::staging_panel;
 use crate::controls::{Action, CameraMode};
 use crate::render::Quality;
-use crate::scenes::SCENES;
+use crate::scenes::{Group, SCENES};
+use crate::stage::target::file_name;
 use crate::stage::{Request, Target};
-use crate::ui::widgets::{self, ACCENT};
+use crate::ui::widgets::{self, ACCENT, FAINT};
 
 impl Shell {
     pub(super) fn side_panel(&mut self, ui: &mut Ui) {
@@ -31,16 +32,35 @@ impl Shell {
                 player.with_context(|_, _, context| {
                     context.button(ui, "Help", Action::ToggleHelp);
                     context.button(ui, "Open…", Action::Open);
+                    ui.add_enabled_ui(!self.recent.is_empty(), |ui| {
+                        ui.menu_button("Recent", |ui| {
+                            for file in &self.recent {
+                                if ui.button(file_name(file)).on_hover_text(file.display().to_string()).clicked() {
+                                    context.requests.push(Request::Open(Target::file(file), options.clone()));
+                                }
+                            }
+                        })
+                    });
                 });
             });
         });
-        ui.horizontal_wrapped(|ui| {
-            for entry in SCENES {
-                let is_shown = matches!(player.target, Target::Scene(own) if own == entry.name);
-                if widgets::toggle_button(ui, is_shown, entry.name).on_hover_text(entry.summary).clicked() && !is_shown
-                {
-                    player.requests.push(Request::Open(Target::Scene(entry.name), options.clone()));
-                }
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.y = 3.0;
+            for group in Group::ALL {
+                ui.horizontal(|ui| {
+                    ui.add_sized(
+                        [46.0, 20.0],
+                        egui::Label::new(RichText::new(group.name()).size(12.0).color(FAINT)).halign(egui::Align::Min),
+                    );
+                    for entry in SCENES.iter().filter(|entry| entry.group == group) {
+                        let is_shown = matches!(player.target, Target::Scene(own) if own == entry.name);
+                        if widgets::toggle_button(ui, is_shown, entry.name).on_hover_text(entry.summary).clicked()
+                            && !is_shown
+                        {
+                            player.requests.push(Request::Open(Target::Scene(entry.name), options.clone()));
+                        }
+                    }
+                });
             }
         });
     }
@@ -51,7 +71,18 @@ impl Shell {
         if !matches!(player.target, Target::Scene(_)) {
             ui.strong(player.target.name());
         }
-        ui.label(RichText::new(player.scene.about()).size(12.5));
+        if !player.scene.about().is_empty() {
+            ui.label(RichText::new(player.scene.about()).size(12.5));
+        }
+        if !player.warnings.is_empty() {
+            let title = RichText::new(format!("Warnings ({})", player.warnings.len())).color(ACCENT);
+            egui::CollapsingHeader::new(title).default_open(player.warnings.len() < 4).show_unindented(ui, |ui| {
+                player.warnings.iter().for_each(|warning| widgets::note(ui, without_folders(warning, &player.files)));
+            });
+        }
+        for line in player.ghost.iter().flat_map(|ghost| &ghost.lines) {
+            ui.label(RichText::new(line).size(12.5).color(widgets::color32(widgets::YOURS.lerp(glam::Vec3::ONE, 0.3))));
+        }
         staging_panel::follow(ui, player);
         let camera_first = player.is_about_camera();
         player.with_context(|scene, recorder, context| {
@@ -103,6 +134,11 @@ impl Shell {
         facts.extend((self.resolution < 1.0).then(|| format!("{:.0}%", 100.0 * self.resolution)));
         widgets::note(ui, facts.join(" · "));
     }
+}
+
+/// A long path would take most of the panel.
+fn without_folders(text: &str, files: &[std::path::PathBuf]) -> String {
+    files.iter().fold(text.to_owned(), |text, file| text.replace(&*file.to_string_lossy(), &file_name(file)))
 }
 
 /// The movement keys as buttons to hold down.

@@ -106,7 +106,8 @@ impl Scene for Reach {
     /// Where the figure has been in the last second, drawn a little towards the middle, where its targets are.
     fn focus(&mut self, time: f64) -> Option<Vec3> {
         let places = (0..8).map(|step| self.state((time - 0.125 * f64::from(step)).max(0.0)).footing.root.translation);
-        Some(places.sum::<Vec3>() * 0.1 + Vec3::Y * 0.95)
+        // Stepping through has a close-up of its own.
+        Some(places.sum::<Vec3>() * 0.1 + Vec3::Y * 0.95).filter(|_| self.steps.is_none())
     }
 
     fn is_followed(&self) -> bool {

@@ -6,7 +6,7 @@ use super::Reach;
 use super::behaviour::Solver;
 use crate::anim::ik::Chain;
 use crate::controls::Action;
-use crate::stage::{Context, Scene};
+use crate::stage::{Context, Request};
 use crate::ui::plot::{self, Chart, Series};
 use crate::ui::widgets::{self, GREEN, ORANGE, SKY_BLUE};
 
@@ -66,7 +66,10 @@ impl Reach {
                 self.steps = self.steps.xor(Some(0));
                 context.timer.paused = self.steps.is_some();
                 context.timer.seek(context.timer.total());
-                *context.rig = if self.steps.is_some() { self.close_up(context.timer.total()) } else { self.home() };
+                match self.steps {
+                    Some(_) => *context.rig = self.close_up(context.timer.total()),
+                    None => context.requests.push(Request::Act(Action::ResetView)),
+                }
             }
             if let Some(steps) = &mut self.steps {
                 *steps = steps.saturating_sub(ui.button("Back").clicked().into())
@@ -98,10 +101,14 @@ impl Reach {
                 {
                     links.swap(index, index - 1);
                 }
-                widgets::slider(ui, &joints[links[index].joint].name, &mut links[index].limit, 0.0..=1.5, "");
+                // The library counts half the turn, as a quaternion does.
+                let mut degrees = (2.0 * links[index].limit.to_degrees()).round() as u32;
+                if widgets::slider(ui, &joints[links[index].joint].name, &mut degrees, 0..=170, "°") {
+                    links[index].limit = (degrees as f32 / 2.0).to_radians();
+                }
             });
         }
-        widgets::note(ui, "A limit is half the turn, in radians.");
+        widgets::note(ui, "Each joint may turn this far from its pose in the clip.");
     }
 
     /// Every solver on the present target, each from the clips' pose.

@@ -4,7 +4,7 @@ use egui::Ui;
 use glam::{Quat, Vec3};
 
 use super::globe::{self, Globe, Props};
-use crate::anim::track::diagnosis::{DEFAULT_TOLERANCE, Verdict, WrittenSample};
+use crate::anim::diagnosis::{DEFAULT_TOLERANCE, Verdict, WrittenSample};
 use crate::anim::{Property, RotationMethod, Track, TrackSettings};
 use crate::controls::Pointer;
 use crate::editor::{Editor, Handles};
@@ -66,7 +66,7 @@ impl Curves {
             accelerations: series(&|track, time| {
                 velocity(track, time + step / 2.0).distance(velocity(track, time - step / 2.0)) / step
             }),
-            verdict: (!samples.is_empty()).then(|| Verdict::new(source, samples, DEFAULT_TOLERANCE)),
+            verdict: (!samples.is_empty()).then(|| Verdict::of_track(source, samples, DEFAULT_TOLERANCE)),
             tracks,
         }
     }
@@ -161,7 +161,9 @@ impl Compare {
 
     fn draw_ghost(&self, props: &Props, time: f32, frame: &mut Frame) {
         let (Some(last), globe) = (self.samples.len().checked_sub(1), self.own_globe()) else { return };
-        let rotation = |sample: &WrittenSample| self.to_world(Quat::from_vec4(sample.rotation.normalize()));
+        let rotation = |sample: &WrittenSample| {
+            self.to_world(Quat::from_vec4(sample.rotation.unwrap_or(glam::Vec4::W).normalize()))
+        };
         let next = self.samples.partition_point(|sample| sample.time <= time);
         let (before, after) = (&self.samples[next.saturating_sub(1)], &self.samples[next.min(last)]);
         let now = math::slerp(

@@ -85,7 +85,12 @@ pub fn open(opening: &mut Opening) -> Result<Box<dyn Scene>> {
         Some(path) => Document::new(TrackFile::read(path)?, path, true),
         None => Document::new(preset.file()?, Path::new(&format!("{}.toml", preset.name)), false),
     };
-    let samples = samples.map(|path| formats::read_samples(&path)).transpose()?.unwrap_or_default();
+    let samples = samples
+        .map(|path| {
+            formats::read_samples(&path).and_then(|samples| formats::check_one_name(&samples, &path).map(|()| samples))
+        })
+        .transpose()?
+        .unwrap_or_default();
     let preset = track.is_none().then_some(preset);
     let compare = Compare::new(Editor::new(document), samples, preset.is_some_and(|preset| preset.shows_rings));
     Ok(Box::new(Lab {

@@ -9,8 +9,8 @@ use glam::{Affine3A, Vec3, Vec3Swizzles};
 use crate::controls::CameraRig;
 use crate::curve::smoothstep;
 use crate::math::Bounds;
-use crate::model::{Material, Mesh, Model};
-use crate::render::{Environment, Frame, Light, Look, Shadow, Sky};
+use crate::model::{Material, Mesh, Model, detail};
+use crate::render::{Environment, Frame, Light, Look, MovingShadow, Shadow, Sky};
 use crate::stage::garden::LAMPLIGHT;
 use crate::stage::{assets, props};
 
@@ -18,11 +18,16 @@ const FLOOR: Bounds = Bounds { min: Vec3::new(-10.5, 0.0, -15.5), max: Vec3::new
 const COLUMN_RADIUS: f32 = 0.55;
 /// Of a column that would hide the subject.
 const FAINTEST: f32 = 0.1;
+const BLOCK_HEIGHT: f32 = 1.0;
+/// The columns are kept darker than the subject.
+const SHADE: Vec3 = Vec3::new(0.62, 0.6, 0.62);
 const LAWN: f32 = -0.5;
 
 pub struct Courtyard {
     /// Its first node is the floor, and each other one a column.
     model: Arc<Model>,
+    /// With fewer triangles, for low quality.
+    light: Model,
     surroundings: Arc<Mesh>,
     material: Arc<Material>,
     lamps: Vec<Vec3>,
@@ -31,23 +36,30 @@ pub struct Courtyard {
 impl Courtyard {
     pub fn new() -> Result<Self> {
         let mut rng = Rng::with_seed(5);
-        let (mut surroundings, lamps) = props::arcade(&mut rng, 29.0, 30, LAWN, Vec3::new(0.36, 0.27, 0.21));
+        let (mut surroundings, lamps) = props::arcade(&mut rng, 29.0, 34, LAWN, Vec3::new(0.12, 0.085, 0.075));
         surroundings.append(&props::landscape(&mut rng, 0.0, 32.0, LAWN));
-        let material = Material::plain(Vec3::ONE, 0.95).into();
-        Ok(Self { model: assets::COURTYARD.model()?, surroundings: surroundings.into(), material, lamps })
+        let material = Material::plain(Vec3::splat(0.8), 0.95).into();
+        let model = assets::COURTYARD.model()?;
+        Ok(Self {
+            light: detail::simplified_model(&model, 0.4)?,
+            model,
+            surroundings: surroundings.into(),
+            material,
+            lamps,
+        })
     }
 
     pub fn home() -> CameraRig {
         let mut rig =
-            CameraRig { speed: 10.0, ..CameraRig::orbiting(Vec3::new(-12.6, 3.7, 14.6), Vec3::new(0.6, 2.5, 2.0)) };
-        rig.camera.vertical_fov = 39_f32.to_radians();
+            CameraRig { speed: 10.0, ..CameraRig::orbiting(Vec3::new(-12.9, 5.5, 14.3), Vec3::new(0.6, 2.9, 1.9)) };
+        rig.camera.vertical_fov = 40_f32.to_radians();
         rig
     }
 
     /// `subject` is where that is now, and `swept` where it ever is.
     pub fn draw(&self, frame: &mut Frame, subject: Bounds, swept: Bounds) {
         frame.environment = sunset(FLOOR.union(swept));
-        frame.moving = Some(subject);
+        frame.moving = Some(MovingShadow { casters: subject, highest_receiver: BLOCK_HEIGHT });
         if frame.is_subject_alone() {
             return;
         }
@@ -56,18 +68,24 @@ impl Courtyard {
         });
         self.lamps.iter().for_each(|&lamp| frame.glow(lamp, 1.5, LAMPLIGHT));
         let places = self.model.skeleton.model_matrices(&self.model.rest_pose());
-        for part in &self.model.parts {
-            let place = places[part.node];
-            let draw = |look| move |frame: &mut Frame| frame.draw(&part.mesh, &part.material, place, look);
-            if part.node == 0 {
-                frame.scenery(Shadow::CastsAndReceives, draw(Look::default()));
-                continue;
-            }
-            // A column that fades keeps its shadow.
-            frame.scenery(Shadow::Casts, draw(Look::default()));
+        let parts = |model: &Model, node: usize, place: Affine3A, look: Look, frame: &mut Frame| {
+            model
+                .parts
+                .iter()
+                .filter(|part| part.node == node)
+                .for_each(|part| frame.draw(&part.mesh, &part.material, place, look));
+        };
+        frame.scenery(Shadow::CastsAndReceives, |frame| parts(&self.model, 0, places[0], Look::default(), frame));
+        let (shown, shadow) =
+            if frame.frugal { (&self.light, Shadow::Neither) } else { (&*self.model, Shadow::Receives) };
+        for &place in &places[1..] {
+            // All are copies of the first, and so share its draw calls.
+            let column = |look| move |frame: &mut Frame| parts(shown, 1, place, look, frame);
+            // One that fades keeps its shadow.
+            frame.scenery(Shadow::Casts, column(Look::default()));
             match hiding(frame.camera.position, place.translation.into(), subject) {
-                0.0 => frame.with_shadow(Shadow::Receives, draw(Look::default())),
-                hiding => frame.even_if_clean(draw(Look::ghost(Vec3::ONE, 1.0 - (1.0 - FAINTEST) * hiding))),
+                0.0 => frame.with_shadow(shadow, column(Look::tinted(SHADE))),
+                hiding => frame.even_if_clean(column(Look::ghost(SHADE, 1.0 - (1.0 - FAINTEST) * hiding))),
             }
         }
     }
@@ -87,8 +105,8 @@ fn hiding(eye: Vec3, foot: Vec3, subject: Bounds) -> f32 {
 /// The sun is low behind the arches, and warm light from the camera's side shows the face.
 fn sunset(shadow_bounds: Bounds) -> Environment {
     Environment {
-        key: Light { direction: Vec3::new(0.52, 0.17, -0.84), color: Vec3::new(3.2, 1.45, 0.55) },
-        fill: Light { direction: Vec3::new(-0.72, 0.3, 0.62), color: Vec3::new(0.62, 0.47, 0.36) },
+        key: Light { direction: Vec3::new(0.56, 0.15, -0.82), color: Vec3::new(3.2, 1.45, 0.55) },
+        fill: Light { direction: Vec3::new(-0.72, 0.2, 0.62), color: Vec3::new(0.95, 0.76, 0.6) },
         back: Light { direction: Vec3::new(0.6, 0.45, 0.65), color: Vec3::new(0.06, 0.13, 0.3) },
         sky: Sky {
             zenith: Vec3::new(0.008, 0.03, 0.1),
@@ -98,7 +116,7 @@ fn sunset(shadow_bounds: Bounds) -> Environment {
         },
         ambient: Vec3::new(0.06, 0.095, 0.19),
         bounce: Vec3::new(0.08, 0.055, 0.04),
-        fog_density: 0.004,
+        fog_density: 0.003,
         bloom: 0.4,
         shadow_bounds,
         ..Environment::default()

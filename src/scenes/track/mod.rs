@@ -13,15 +13,16 @@ pub use open::{SETTINGS, open_file, open_new, open_skull};
 
 use crate::anim::{PositionMethod, Property, RotationMethod};
 use crate::controls::{Action, CameraMode, CameraRig, Pointer};
-use crate::curve::Ends;
+use crate::curve::{Ends, smoothstep};
 use crate::editor::{Editor, Handles};
-use crate::math::{Bounds, Transform};
+use crate::formats::Handedness;
+use crate::math::{self, Bounds, Transform};
 use crate::model::Model;
 use crate::render::{Frame, Look, Pen};
 use crate::stage::actor::Actor;
 use crate::stage::outline::Outline;
 use crate::stage::{Clock, Context, Request, Sample, Scene, Target, Unsaved, bake, floor};
-use crate::ui::widgets::{self, ORANGE};
+use crate::ui::widgets::{self, ORANGE, YOURS};
 
 const MOST_GHOSTS: usize = 40;
 /// From a track of the user's towards the camera.
@@ -86,10 +87,17 @@ impl TrackScene {
         let mut drawn: Vec<Transform> = Vec::new();
         for &time in times.iter().take(MOST_GHOSTS).filter(|_| self.display.ghosts) {
             let pose = self.transform(time);
-            // A ghost where another is, or where the model is, would only flicker.
+            // A ghost where another is would only flicker.
             let is_taken = |other: &Transform| other.to_affine().abs_diff_eq(pose.to_affine(), 1e-3);
-            if !drawn.iter().any(is_taken) && !is_taken(&self.transform(frame.time)) {
-                self.actor.draw(frame, pose, time.into(), Look::ghost(Vec3::new(0.3, 0.65, 1.3), 0.25));
+            // It fades as the model comes near, rather than cover it.
+            let (now, size) =
+                (self.transform(frame.time), self.actor.bounds().radius() * pose.scale.abs().max_element());
+            let apart = now.translation.distance(pose.translation) / size.max(1e-20)
+                + math::angle_between(now.rotation, pose.rotation)
+                + (now.scale / pose.scale - 1.0).length();
+            let alpha = 0.2 * smoothstep(0.6, 2.2, apart);
+            if !drawn.iter().any(is_taken) && alpha > 0.0 {
+                self.actor.draw(frame, pose, time.into(), Look::ghost(Vec3::new(0.15, 0.7, 1.9), alpha));
             }
             drawn.push(pose);
         }
@@ -166,6 +174,16 @@ impl Scene for TrackScene {
             &self.name,
             if self.courtyard.is_some() { self.transform(time) } else { self.editor.track().sample(time) },
         )]
+    }
+
+    fn draw_ghost(&self, samples: &[Sample], time: f64, frame: &mut Frame) -> bool {
+        let handedness = if self.courtyard.is_some() { Handedness::Right } else { self.editor.document.handedness() };
+        for Sample { transform, .. } in samples {
+            let pose = handedness.convert(transform.with_scale(self.transform(frame.time).scale));
+            self.actor.draw(frame, pose, time, Look::ghost(YOURS * 1.6, 0.4));
+            frame.label(pose.transform_point(self.actor.bounds().center()), "yours", YOURS);
+        }
+        true
     }
 
     fn panel(&mut self, ui: &mut egui::Ui, context: &mut Context) {

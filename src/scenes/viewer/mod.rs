@@ -7,6 +7,7 @@ mod reduction;
 mod sweep;
 
 use std::any::Any;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -25,7 +26,7 @@ use crate::render::{Camera, Frame, Look, Pen, Style};
 use crate::stage::bones::{self, Bones, Display};
 use crate::stage::outline::Outline;
 use crate::stage::{Clock, Context, Opening, Request, Sample, Scene, Setting, Unsaved, assets, floor};
-use crate::ui::widgets::{SKY_BLUE, YELLOW};
+use crate::ui::widgets::{SKY_BLUE, YELLOW, YOURS};
 
 pub const SETTINGS: &[Setting] =
     &[Setting::Clip, Setting::Skinning, Setting::Up, Setting::GltfScene, Setting::Scale, Setting::OwnCamera];
@@ -58,6 +59,7 @@ struct Viewer {
     camera: Option<usize>,
     /// The name of the clip that it opened on.
     first_clip: Option<String>,
+    clip_search: String,
 }
 
 pub fn open_character(opening: &mut Opening) -> Result<Box<dyn Scene>> {
@@ -81,6 +83,7 @@ fn open(model: Arc<Model>, file: Option<PathBuf>, opening: &Opening) -> Result<B
         key_times: Vec::new(),
         reduction: Reduction::default(),
         motion: MotionPanel::new(&model, opening)?,
+        clip_search: String::new(),
         camera: opening.own_camera(&model)?,
         first_clip: clip.map(|clip| model.clips[clip].name.clone()),
         model,
@@ -145,6 +148,9 @@ impl Viewer {
 
 impl Scene for Viewer {
     fn about(&self) -> &'static str {
+        if self.file.is_some() {
+            return "";
+        }
         "A clip turns each joint by a quaternion. The joints are composed from the root down into a palette, and the \
          vertex shader blends a few of them for every vertex. Averaging matrices pinches a twisted limb; averaging dual \
          quaternions keeps its volume."
@@ -241,6 +247,24 @@ impl Scene for Viewer {
         let (posed, joints) = (self.model.posed(&self.mixer.pose(&self.model, time)), self.model.skeleton.joints());
         let nodes = bones::moving_nodes(&self.model, self.mixer.clip).into_iter();
         nodes.map(|node| Sample::new(&joints[node].name, Transform::from_affine(posed.matrices()[node]))).collect()
+    }
+
+    fn draw_ghost(&self, samples: &[Sample], time: f64, frame: &mut Frame) -> bool {
+        let (skeleton, mut pose) = (&self.model.skeleton, self.mixer.pose(&self.model, time));
+        let theirs: HashMap<&str, Transform> =
+            samples.iter().map(|sample| (sample.name.as_str(), sample.transform)).collect();
+        // A joint that they have not given goes with its parent.
+        let mut places: Vec<Transform> = Vec::new();
+        for (joint, local) in skeleton.joints().iter().zip(&mut pose.joints) {
+            let parent = joint.parent.map_or(Transform::IDENTITY, |parent| places[parent]);
+            *local = theirs.get(joint.name.as_str()).map_or(*local, |place| place.relative_to(parent));
+            places.push(parent * *local);
+        }
+        let posed = self.near_zero(pose);
+        frame.draw_model(&posed, Affine3A::IDENTITY, Look::ghost(YOURS * 1.6, 0.3));
+        self.bones.trace(frame, &posed, Pen::new(YOURS, 3.5).on_top());
+        self.bones.points(&posed).last().into_iter().for_each(|tip| frame.label(tip, "yours", YOURS));
+        true
     }
 
     fn panel(&mut self, ui: &mut egui::Ui, context: &mut Context) {

@@ -9,12 +9,15 @@ use crate::stage::opening::ALL_CLIPS;
 use crate::stage::{Context, Options, Request, Target};
 use crate::ui::widgets;
 
-/// More clips than this go in a menu instead of a row of buttons.
+/// More clips than this go in a list with a search field, instead of a row of buttons.
 const MOST_CLIP_BUTTONS: usize = 16;
 
 impl Viewer {
     pub(super) fn controls(&mut self, ui: &mut Ui, context: &mut Context) {
         let model = self.model.clone();
+        if self.file.is_some() {
+            facts(ui, &model);
+        }
         if !model.clips.is_empty() {
             widgets::heading(ui, "Clip");
             self.clip_list(ui, &model, context);
@@ -64,7 +67,7 @@ impl Viewer {
         }
         ui.collapsing("Joints", |ui| self.joint_tree(ui, &model));
         if let Some(file) = &self.file {
-            ui.collapsing("File", |ui| file_facts(ui, &model, context));
+            ui.collapsing("Size and way up", |ui| file_settings(ui, &model, context));
             if ui.button("Animate it with keys").clicked() {
                 let options = Options { model: Some(file.clone()), ..context.options.clone() };
                 context.requests.push(Request::Open(Target::NewTrack, Box::new(options)));
@@ -75,7 +78,7 @@ impl Viewer {
     fn clip_list(&mut self, ui: &mut Ui, model: &Model, context: &mut Context) {
         let mut clip = self.mixer.clip;
         if model.clips.len() > MOST_CLIP_BUTTONS || model.clips.iter().any(|clip| clip.name.len() > 32) {
-            widgets::menu(ui, "Playing", &mut clip, Some("rest pose"), clip_names(model));
+            self.searchable_clips(ui, model, &mut clip);
         } else {
             ui.horizontal_wrapped(|ui| {
                 for (index, name) in
@@ -98,6 +101,43 @@ impl Viewer {
         }
         if clip != self.mixer.clip {
             self.play(clip, context);
+        }
+    }
+
+    fn searchable_clips(&mut self, ui: &mut Ui, model: &Model, clip: &mut Option<usize>) {
+        let hint = format!("Search {} clips", model.clips.len());
+        ui.add(egui::TextEdit::singleline(&mut self.clip_search).hint_text(hint).desired_width(f32::INFINITY));
+        let wanted = self.clip_search.to_lowercase();
+        let all = clip_names(model).map(|(index, name)| (Some(index), name)).chain([(None, "rest pose")]);
+        let found: Vec<_> =
+            all.filter(|(_, name)| wanted.split_whitespace().all(|word| name.to_lowercase().contains(word))).collect();
+        let mut list = egui::ScrollArea::vertical()
+            .id_salt("clips")
+            .max_height(132.0)
+            .min_scrolled_height(132.0)
+            .auto_shrink([false, true]);
+        // It scrolls to a clip that was chosen by a key or an option.
+        let (id, row) = (ui.scope_id().with("shown clip"), 20.0);
+        if ui.data(|data| data.get_temp(id)) != Some(*clip) {
+            let at = found.iter().position(|entry| entry.0 == *clip).unwrap_or(0);
+            list = list.vertical_scroll_offset(at.saturating_sub(2) as f32 * (row + 2.0));
+        }
+        ui.scope(|ui| {
+            ui.spacing_mut().item_spacing.y = 2.0;
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+            list.show_rows(ui, row, found.len(), |ui, rows| {
+                for &(index, name) in &found[rows] {
+                    let seconds = index.map_or(String::new(), |index| format!("{:.1} s", model.clips[index].duration));
+                    let button = egui::Button::selectable(*clip == index, name).shortcut_text(seconds);
+                    if ui.add_sized([ui.available_width() - 8.0, row], button).clicked() {
+                        *clip = index;
+                    }
+                }
+            });
+        });
+        ui.data_mut(|data| data.insert_temp(id, *clip));
+        if found.is_empty() {
+            widgets::note(ui, "No clip has that in its name.");
         }
     }
 
@@ -175,14 +215,22 @@ fn layer_controls(ui: &mut Ui, label: &str, layer: &mut Layer, model: &Model) {
     }
 }
 
-fn file_facts(ui: &mut Ui, model: &Model, context: &mut Context) {
+fn facts(ui: &mut Ui, model: &Model) {
     let triangles: usize = model.parts.iter().map(|part| part.mesh.triangle_count()).sum();
     widgets::note(
         ui,
-        format!("{triangles} triangles, {} nodes, {} joints", model.skeleton.joints().len(), model.skin_joints().len()),
+        format!(
+            "{triangles} triangles, {} nodes, {} joints, {} clips",
+            model.skeleton.joints().len(),
+            model.skin_joints().len(),
+            model.clips.len()
+        ),
     );
     model.copyright.iter().for_each(|credit| widgets::note(ui, format!("Credit: {credit}")));
     model.generator.iter().for_each(|program| widgets::note(ui, format!("Made with {program}")));
+}
+
+fn file_settings(ui: &mut Ui, model: &Model, context: &mut Context) {
     let mut options = context.options.clone();
     // The file is opened anew, so a value counts only once it has been let go of.
     let id = ui.scope_id().with("scale");
@@ -213,5 +261,4 @@ fn file_facts(ui: &mut Ui, model: &Model, context: &mut Context) {
     if options != *context.options {
         context.requests.push(Request::Reopen(Box::new(options)));
     }
-    model.warnings.iter().for_each(|warning| _ = ui.colored_label(widgets::ACCENT, warning));
 }
