@@ -80,7 +80,7 @@ struct Running {
     /// `None` between the loss of a device and the next frame.
     screen: Option<Screen>,
     renderer: Option<Renderer>,
-    /// For a moving camera, and for a still one, whose frames are far quicker.
+    /// For a moving camera, and for a still one.
     governors: [Governor; 2],
     last_camera: Option<Camera>,
     /// When the last frame began, if things have been moving since.
@@ -111,7 +111,7 @@ impl ApplicationHandler for App {
                         window: Arc::new(window),
                         screen: None,
                         renderer: None,
-                        governors: Default::default(),
+                        governors: [Governor::MOVING_CAMERA, Governor::STILL_CAMERA],
                         last_camera: None,
                         last_frame: None,
                         last_loss: None,

@@ -133,7 +133,10 @@ impl MeshVariant {
             ("GROUND", self.frame.has_contact),
             ("CATCHES_SHADOWS", self.frame.catches_shadows),
             ("TARGET_ENCODES", target_encodes),
-            ("UNSHADOWED", self.purpose == Purpose::ColorUnshadowed),
+            (
+                "UNSHADOWED",
+                self.purpose == Purpose::ColorUnshadowed || (self.batch.style == Style::Ghost && !quality.detailed),
+            ),
             ("MORPHED", self.morphed),
             ("DUAL_QUATERNIONS", self.batch.skinning == Some(Skinning::Dual)),
             ("READBACK", self.purpose.is_reading()),

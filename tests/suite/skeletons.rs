@@ -94,7 +94,8 @@ fn the_characters_walk_plants_its_feet_bends_its_knees_and_loops() {
     }
     assert!(math::angle_between(joint("thigh_l", 0.72).rotation, joint("shin_l", 0.72).rotation) > 0.8);
     assert!(joint("hand_l", 0.5).translation.z - joint("hand_l", 0.0).translation.z > 0.3);
-    for (index, clip) in model.clips.iter().enumerate() {
+    // The rest are played once.
+    for (index, clip) in model.clips.iter().enumerate().take(5) {
         let [first, last] = [0.0, clip.duration].map(|time| model.pose_at(Some(index), time));
         first.joints.iter().zip(&last.joints).for_each(|(a, b)| assert_same_rotation(a.rotation, b.rotation, 1e-5));
     }

@@ -127,8 +127,9 @@ impl FootPlanter {
             let pole = knee - hip.midpoint(ankle) + 0.05 * self.leg_length * Vec3::Z;
             Limb { pole, softness: 0.004, tightest_fold: 0.5, ..Limb::new(joints) }.solve(pose, target.translation);
             pose.turn(joints[2], target.rotation);
-// A foot that the leg can no longer hold down has left the ground.
-foot.is_planted &= pose.model_transform(joints[2]).translation.y - target.translation.y < LIFTS[0] / 2.0 * self.leg_length;
+            // A foot that the leg can no longer hold down has left the ground.
+            foot.is_planted &=
+                pose.model_transform(joints[2]).translation.y - target.translation.y < LIFTS[0] / 2.0 * self.leg_length;
         }
     }
 

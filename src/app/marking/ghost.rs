@@ -62,11 +62,11 @@ impl Ghost {
         Ok(Self { trails, own_range, lines: marked.verdict.lines() })
     }
 
-    /// `range` is the target's.
-    pub fn draw(&self, scene: &dyn Scene, range: TimeRange, time: f64, frame: &mut Frame) {
+    /// `range` is the target's, and `scene` is `None` if the samples are not of anything in it.
+    pub fn draw(&self, scene: Option<&dyn Scene>, range: TimeRange, time: f64, frame: &mut Frame) {
         let now = self.own_range.unwrap_or(range).wrap(time) as f32;
         let samples: Vec<Sample> = self.trails.iter().map(|trail| Sample::new(&trail.name, trail.at(0, now))).collect();
-        if scene.draw_ghost(&samples, time, frame) {
+        if scene.is_some_and(|scene| scene.draw_ghost(&samples, time, frame)) {
             return;
         }
         for (trail, (side, label, color)) in self

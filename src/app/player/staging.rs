@@ -93,7 +93,7 @@ impl Player {
         frame.time = self.scene.range().wrap(time) as f32;
         self.scene.draw(time, frame);
         if let Some(ghost) = &self.ghost {
-            ghost.draw(&*self.scene, self.sample_range(), time, frame);
+            ghost.draw(Some(&*self.scene).filter(|_| !self.about_camera), self.sample_range(), time, frame);
         }
 
         if let Some(panorama) = &self.panorama {

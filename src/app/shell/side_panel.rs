@@ -71,7 +71,9 @@ impl Shell {
         if !matches!(player.target, Target::Scene(_)) {
             ui.strong(player.target.name());
         }
-        if !player.scene.about().is_empty() {
+        // Beside a student's own result, or a camera path, the backdrop's lecture is in the way.
+        let is_backdrop = player.is_about_camera() && !matches!(player.target, Target::Scene(_));
+        if !player.scene.about().is_empty() && player.ghost.is_none() && !is_backdrop {
             ui.label(RichText::new(player.scene.about()).size(12.5));
         }
         if !player.warnings.is_empty() {
@@ -83,7 +85,6 @@ impl Shell {
         for line in player.ghost.iter().flat_map(|ghost| &ghost.lines) {
             ui.label(RichText::new(line).size(12.5).color(widgets::color32(widgets::YOURS.lerp(glam::Vec3::ONE, 0.3))));
         }
-        staging_panel::follow(ui, player);
         let camera_first = player.is_about_camera();
         player.with_context(|scene, recorder, context| {
             if camera_first {
@@ -91,11 +92,13 @@ impl Shell {
                 recorder.panel(ui, context);
             }
             scene.panel(ui, context);
-            ui.separator();
-            if !camera_first {
-                egui::CollapsingHeader::new("Camera path").show_unindented(ui, |ui| recorder.panel(ui, context));
-            }
         });
+        ui.separator();
+        staging_panel::follow(ui, player);
+        if !camera_first {
+            let panel = |ui: &mut Ui| player.with_context(|_, recorder, context| recorder.panel(ui, context));
+            egui::CollapsingHeader::new("Camera path").show_unindented(ui, panel);
+        }
         egui::CollapsingHeader::new("Light").show_unindented(ui, |ui| staging_panel::light(ui, player));
         egui::CollapsingHeader::new("Export").show_unindented(ui, |ui| self.export.show(ui, player, self.gpu.as_ref()));
         egui::CollapsingHeader::new("View").show_unindented(ui, |ui| {

@@ -97,7 +97,10 @@ impl TrackScene {
                 + (now.scale / pose.scale - 1.0).length();
             let alpha = 0.2 * smoothstep(0.6, 2.2, apart);
             if !drawn.iter().any(is_taken) && alpha > 0.0 {
-                self.actor.draw(frame, pose, time.into(), Look::ghost(Vec3::new(0.15, 0.7, 1.9), alpha));
+                // The courtyard's warm light takes the blue out.
+                let tint =
+                    if self.courtyard.is_some() { Vec3::new(0.15, 0.7, 1.9) } else { Vec3::new(0.55, 0.75, 1.3) };
+                self.actor.draw(frame, pose, time.into(), Look::ghost(tint, alpha));
             }
             drawn.push(pose);
         }

@@ -217,15 +217,13 @@ fn layer_controls(ui: &mut Ui, label: &str, layer: &mut Layer, model: &Model) {
 
 fn facts(ui: &mut Ui, model: &Model) {
     let triangles: usize = model.parts.iter().map(|part| part.mesh.triangle_count()).sum();
-    widgets::note(
-        ui,
-        format!(
-            "{triangles} triangles, {} nodes, {} joints, {} clips",
-            model.skeleton.joints().len(),
-            model.skin_joints().len(),
-            model.clips.len()
-        ),
-    );
+    let joints = if model.parts.is_empty() { model.skeleton.joints().len() } else { model.skin_joints().len() };
+    let counts =
+        [(triangles, "triangle"), (joints, "joint"), (model.morphs.len(), "morph"), (model.clips.len(), "clip")];
+    let counted = counts.into_iter().filter(|(count, _)| *count > 0);
+    let phrases: Vec<String> =
+        counted.map(|(count, what)| format!("{count} {what}{}", if count == 1 { "" } else { "s" })).collect();
+    widgets::note(ui, phrases.join(", "));
     model.copyright.iter().for_each(|credit| widgets::note(ui, format!("Credit: {credit}")));
     model.generator.iter().for_each(|program| widgets::note(ui, format!("Made with {program}")));
 }
