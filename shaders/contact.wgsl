@@ -7,17 +7,6 @@ const TAPS = 32;
 // As a fraction of the map's side.
 const REACH = 0.17;
 
-struct Fragment {
-    @builtin(position) pixel: vec4f,
-    @location(0) uv: vec2f,
-}
-
-@vertex
-fn cover(@builtin(vertex_index) index: u32) -> Fragment {
-    let uv = vec2f(vec2u(index & 1u, index >> 1u)) * 2.0;
-    return Fragment(vec4f(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y, 0.0, 1.0), uv);
-}
-
 // Each tap of a spiral asks whether something is lower there than a cone that rises from this point.
 @fragment
 fn find_visibility(fragment: Fragment) -> @location(0) vec4f {

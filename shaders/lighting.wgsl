@@ -66,16 +66,16 @@ fn shadow_visibility(position: vec3f, normal: vec3f) -> f32 {
     var offset = vec2f(1.1, 0.45) / f32(textureDimensions(shadow_map).x);
     var lit = 0.0;
     var taps = 0;
-    // A software adapter runs both sides of an `if`, but does leave a loop early.
+    // A software adapter runs both sides of an `if`, but does leave a loop early: here, if two opposite taps agree.
     loop {
-        lit += shadow_tap(at, offset);
+        lit += shadow_tap(at, offset) + shadow_tap(at, -offset);
         offset = vec2f(-offset.y, offset.x);
-        taps++;
+        taps += 2;
         continuing {
-            break if outside || taps == 4;
+            break if outside || taps == 4 || abs(lit - 1.0) == 1.0;
         }
     }
-    return select(lit / 4.0, 1.0, outside);
+    return select(lit / f32(taps), 1.0, outside);
 }
 
 // The fraction of the sky that the ground sees past whatever stands on it.

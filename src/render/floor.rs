@@ -3,8 +3,7 @@
 
 use glam::{UVec2, Vec2, Vec3};
 
-use super::globals::Globals;
-use super::{Camera, Frame};
+use super::{Camera, Frame, shadows};
 use crate::math::Bounds;
 
 /// Pixels from `min` up to `max`, counted from the top left.
@@ -55,15 +54,15 @@ impl Area {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Areas {
     pub size: UVec2,
-    /// Holds all the floor that the shadow map covers.
+    /// Holds all the floor that may be in shadow.
     pub shadow: Area,
     /// Holds all that the floor leaves open.
     pub sky: Area,
 }
 
 impl Areas {
-    pub fn new(frame: &Frame, globals: &Globals, size: UVec2) -> Self {
-        let shadow = frame.floor.and_then(|floor| shadow_area(floor, &frame.camera, globals, size));
+    pub fn new(frame: &Frame, size: UVec2) -> Self {
+        let shadow = frame.floor.and_then(|floor| shadow_area(floor, frame, size));
         let sky =
             frame.floor.filter(|_| !frame.shows_panorama()).and_then(|floor| sky_area(floor, &frame.camera, size));
         let [shadow, sky] = [shadow, sky].map(|area| area.unwrap_or(Area::whole(size)));
@@ -71,20 +70,13 @@ impl Areas {
     }
 }
 
-const SQUARE: [Vec2; 4] = [Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::ONE, Vec2::new(-1.0, 1.0)];
-
-/// Follows the light from each corner of the shadow map to the floor, and takes in the contact map.
-fn shadow_area(floor: Bounds, camera: &Camera, globals: &Globals, size: UVec2) -> Option<Area> {
-    let (to_world, contact) = (globals.shadow_projection.try_inverse()?, globals.contact);
-    let light = to_world.transform_vector3(Vec3::Z);
-    let landed = SQUARE.map(|corner| {
-        let corner = to_world.transform_point3(corner.extend(0.0));
-        corner + light * (floor.min.y - corner.y) / light.y
-    });
-    let near = SQUARE.map(|corner| {
-        Vec3::new(contact.x, contact.w, contact.y) + Vec3::new(corner.x, 0.0, corner.y) / (2.0 * contact.z)
-    });
-    Area::around(landed.into_iter().chain(near.into_iter().filter(|_| contact.z > 0.0)), camera, size)
+/// Follows the light from each corner of the shadow bounds to the floor, and takes in the contact shadow under them.
+fn shadow_area(floor: Bounds, frame: &Frame, size: UVec2) -> Option<Area> {
+    let (bounds, light) = (frame.environment.shadow_bounds, frame.lighting().key.direction);
+    let widened = |margin: f32| Bounds::from_center_size(bounds.center(), bounds.size() + 2.0 * margin).corners();
+    let landed = widened(0.02 * bounds.radius()).map(|corner| corner + light * (floor.min.y - corner.y) / light.y);
+    let under = widened(shadows::contact_reach(bounds)).map(|corner| corner.with_y(floor.min.y));
+    Area::around(landed.into_iter().chain(under), &frame.camera, size).filter(|_| light.y > 0.0 && !bounds.is_empty())
 }
 
 /// The floor is convex, so it fills every row between two that it fills. `None` if it does not fill the bottom one.

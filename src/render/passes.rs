@@ -63,12 +63,14 @@ impl Renderer {
     ) -> Result<(), RenderError> {
         self.draw_shadows(encoder, picture, |_| true)?;
         let glass: Vec<&Run> = picture.those(Batch::is_glass).collect();
-        let clear = (!has_scenery).then(|| picture.clear_color());
+        let is_backdrop_last = self.variant.is_backdrop_last;
+        let clear =
+            (!has_scenery).then(|| if is_backdrop_last { wgpu::Color::TRANSPARENT } else { picture.clear_color() });
         let mut pass = picture.begin(encoder, Layer { clear, is_last: glass.is_empty(), ..Layer::default() });
         self.draw_solids(&mut pass, picture, |batch| !(has_scenery && batch.key.is_still))?;
-        if !has_scenery {
+        if !has_scenery && !is_backdrop_last {
             self.draw_sky(&mut pass, picture);
-        } else {
+        } else if has_scenery {
             for area in still::shadowed_areas(picture.frame, picture.areas.size) {
                 area.confine(&mut pass);
                 self.draw_solids(&mut pass, picture, |batch| {
@@ -78,9 +80,7 @@ impl Renderer {
             Area::whole(picture.areas.size).confine(&mut pass);
         }
         if self.variant.catches_shadows {
-            picture
-                .those(|batch| batch.key.style == Style::Grid)
-                .try_for_each(|run| self.draw_floor(&mut pass, run, picture.areas))?;
+            self.draw_floors(&mut pass, picture)?;
         }
         let marks = &picture.frame.marks;
         let (glows, lines) = (marks.glows.len() as u32, (marks.glows.len() + marks.lines.len()) as u32);
@@ -99,7 +99,21 @@ impl Renderer {
         }
         self.draw_effect(&mut pass, Effect::Glows, 0..glows);
         self.draw_effect(&mut pass, Effect::LinesOnTop, lines..lines + marks.lines_on_top.len() as u32);
+        if is_backdrop_last {
+            drop(pass);
+            pass =
+                targets::begin_pass(encoder, Some(targets::color_attachment(picture.output, wgpu::LoadOp::Load)), None);
+            pass.set_bind_group(3, &picture.shadows, &[]);
+            self.draw_floors(&mut pass, picture)?;
+            self.draw_sky(&mut pass, picture);
+        }
         Ok(())
+    }
+
+    fn draw_floors(&mut self, pass: &mut RenderPass, picture: &Picture) -> Result<(), RenderError> {
+        picture
+            .those(|batch| batch.key.style == Style::Grid)
+            .try_for_each(|run| self.draw_floor(pass, run, picture.areas))
     }
 
     fn draw_shadows(
@@ -136,7 +150,7 @@ impl Renderer {
         test: impl Fn(&Batch) -> bool,
     ) -> Result<(), RenderError> {
         picture.those(|batch| batch.has_opaque_texels() && test(batch)).try_for_each(|run| match run.batch.key.style {
-            Style::Grid if self.variant.catches_shadows => Ok(()),
+            Style::Grid if self.variant.catches_shadows || self.variant.is_backdrop_last => Ok(()),
             Style::Grid => self.draw_floor(pass, run, picture.areas),
             _ => self.draw(pass, run, Purpose::Color, Eye::Camera),
         })
@@ -157,7 +171,16 @@ impl Renderer {
         if frame.background.is_none() {
             let (detailed, image_lit) = (frame.environment.sky.detail > 0.0, self.variant.image_lit);
             areas.sky.confine(pass);
-            self.draw_effect(pass, Effect::Sky { detailed, image_lit, shows_panorama: frame.shows_panorama() }, 0..1);
+            self.draw_effect(
+                pass,
+                Effect::Sky {
+                    detailed,
+                    image_lit,
+                    shows_panorama: frame.shows_panorama(),
+                    goes_under: self.variant.is_backdrop_last,
+                },
+                0..1,
+            );
             Area::whole(areas.size).confine(pass);
         }
     }

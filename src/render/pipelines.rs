@@ -28,6 +28,12 @@ const SCREEN: BlendState = BlendState {
     alpha: wgpu::BlendComponent::OVER,
 };
 
+const UNDER: wgpu::BlendComponent = wgpu::BlendComponent {
+    src_factor: wgpu::BlendFactor::OneMinusDstAlpha,
+    dst_factor: wgpu::BlendFactor::One,
+    operation: wgpu::BlendOperation::Add,
+};
+
 pub(super) const READBACK_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba32Uint;
 pub(super) const UNIFORM: BindingType = buffer(wgpu::BufferBindingType::Uniform);
 const STORAGE: BindingType = buffer(wgpu::BufferBindingType::Storage { read_only: true });
@@ -61,7 +67,7 @@ pub(super) struct Layouts {
 /// The pipelines that draw no mesh.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Effect {
-    Sky { detailed: bool, image_lit: bool, shows_panorama: bool },
+    Sky { detailed: bool, image_lit: bool, shows_panorama: bool, goes_under: bool },
     Glows,
     Lines,
     LinesOnTop,
@@ -106,6 +112,12 @@ impl<'a> Recipe<'a> {
             depth: None,
             samples: 1,
         }
+    }
+
+    /// If `on`, it draws under what the resolved picture holds.
+    fn going_under(self, on: bool) -> Self {
+        let color = Some(color_state(Some(BlendState { color: UNDER, alpha: UNDER })));
+        if on { Self { color, depth: None, samples: 1, ..self } } else { self }
     }
 
     pub fn build(self, gpu: &Gpu) -> wgpu::RenderPipeline {
@@ -230,6 +242,7 @@ impl Pipelines {
             depth: (!reading).then_some(depth),
             samples: if in_scene { self.quality.samples() } else { 1 },
         }
+        .going_under(variant.goes_under())
         .build(&self.gpu)
     }
 
@@ -263,7 +276,12 @@ impl Pipelines {
             depth: Some(depth_state(false, compare)),
             samples: self.quality.samples(),
         };
-        self.effects.entry(effect).or_insert_with(|| recipe.build(&self.gpu)).clone()
+        self.effects
+            .entry(effect)
+            .or_insert_with(|| {
+                recipe.going_under(matches!(effect, Effect::Sky { goes_under: true, .. })).build(&self.gpu)
+            })
+            .clone()
     }
 }
 

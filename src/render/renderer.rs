@@ -120,7 +120,7 @@ impl Renderer {
         let picture = Picture {
             frame,
             runs: &runs,
-            areas: Areas::new(frame, &globals, size),
+            areas: Areas::new(frame, size),
             scene: &scene,
             output: if is_direct { target.view } else { &scene.color },
             shadows: self.shadows.bind(&self.gpu, &self.pipelines.layouts.shadow, scene.behind.as_ref()),

@@ -1,6 +1,7 @@
 //! Which files of `shaders/` make each module.
 
 const COMMON: &str = include_str!("../../shaders/common.wgsl");
+const COVER: &str = include_str!("../../shaders/cover.wgsl");
 /// The skinning of Quaternia's own vertex shader, for a game's. It reads the palette as a storage buffer at group 0,
 /// binding 1, and has the override constant `DUAL_QUATERNIONS`. `examples/own_pipeline.rs` uses it.
 pub const SKINNING_WGSL: &str = include_str!("../../shaders/skinning.wgsl");
@@ -16,8 +17,8 @@ pub(super) const MESH: [&str; 7] = [
 ];
 pub(super) const EFFECTS: [&str; 3] =
     [COMMON, include_str!("../../shaders/sky.wgsl"), include_str!("../../shaders/marks.wgsl")];
-pub(super) const CONTACT: [&str; 1] = [include_str!("../../shaders/contact.wgsl")];
-pub(super) const POST: [&str; 1] = [include_str!("../../shaders/post.wgsl")];
+pub(super) const CONTACT: [&str; 2] = [COVER, include_str!("../../shaders/contact.wgsl")];
+pub(super) const POST: [&str; 2] = [COVER, include_str!("../../shaders/post.wgsl")];
 
 #[cfg(test)]
 mod tests {

@@ -43,6 +43,9 @@ pub(super) struct FrameVariant {
     pub has_contact: bool,
     /// Something else than the sky is behind the floor, which then shows only its lines and shadows.
     pub catches_shadows: bool,
+    /// The studio's floor and sky have no edges to smooth and hide nothing. So with MSAA they are drawn last, under the
+    /// finished subject, with one sample a pixel.
+    pub is_backdrop_last: bool,
 }
 
 impl FrameVariant {
@@ -52,6 +55,11 @@ impl FrameVariant {
             uniform_fog: environment.sky.glow == Vec3::ZERO && environment.fog_falloff == 0.0,
             image_lit: frame.image_light.is_some(),
             has_contact: quality.detailed && frame.ground.is_some() && environment.shadow_bounds.radius() > 0.0,
+            is_backdrop_last: quality.multisampled
+                && frame.floor.is_some()
+                && frame.background.is_none()
+                && !frame.shows_panorama()
+                && !frame.batches.iter().any(|batch| batch.is_glass() && !batch.instances.is_empty()),
             catches_shadows: frame.background.is_some() || frame.shows_panorama(),
         }
     }
@@ -88,6 +96,7 @@ impl MeshVariant {
         let frame = FrameVariant {
             has_contact: frame.has_contact && is_ground,
             catches_shadows: frame.catches_shadows && batch.key.style == Style::Grid,
+            is_backdrop_last: frame.is_backdrop_last && batch.key.style == Style::Grid,
             ..frame
         };
         let is_beyond_shadows = purpose == Purpose::Color && batch.key.shadow == Shadow::Neither;
@@ -119,6 +128,10 @@ impl MeshVariant {
             double_sided: material.double_sided || purpose == Purpose::Shadow,
             unlit: shaded && (material.unlit || mesh.topology != Topology::Triangles),
         }
+    }
+
+    pub fn goes_under(&self) -> bool {
+        self.frame.is_backdrop_last
     }
 
     pub fn catches_shadows(&self) -> bool {

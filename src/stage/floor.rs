@@ -41,6 +41,12 @@ pub fn draw(frame: &mut Frame, bounds: Bounds, height: f32) {
     frame.floor = Some(MESH.bounds().transformed(placement));
 }
 
+/// Takes in a pose that reaches past the bounds that the floor was drawn for.
+pub fn widen_shadows(frame: &mut Frame, bounds: Bounds) {
+    let own = &mut frame.environment.shadow_bounds;
+    *own = if own.is_empty() { *own } else { own.union(bounds) };
+}
+
 #[cfg(test)]
 mod tests {
     use glam::UVec2;

@@ -115,6 +115,14 @@ fn a_bad_graph_file_is_told_its_line_and_the_nearest_name() {
 }
 
 #[test]
+fn the_graph_in_the_manual_is_sound() {
+    let text = include_str!("../../docs/animator.md").split("```toml").nth(1).unwrap().split("```").next().unwrap();
+    let graph =
+        Graph::new(&parse_graph("manual".as_ref(), text.as_bytes()).unwrap(), &character().character()).unwrap();
+    assert!(graph.parameter("airborne").is_ok());
+}
+
+#[test]
 fn no_graph_file_panics() {
     let model = character();
     let mut character = model.character();

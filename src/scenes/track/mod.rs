@@ -162,12 +162,14 @@ impl Scene for TrackScene {
         self.draw_guides(frame);
         self.editor.draw_gizmo(frame, Handles::MoveAndTurn, |transform| transform);
         let bounds = self.bounds();
+        let now =
+            self.actor.posed(time).bounds().transformed((self.transform(frame.time) * self.actor.fit).to_affine());
         match &self.courtyard {
-            Some(courtyard) => {
-                let placement = self.transform(frame.time) * self.actor.fit;
-                courtyard.draw(frame, self.actor.posed(time).bounds().transformed(placement.to_affine()), bounds);
+            Some(courtyard) => courtyard.draw(frame, now, bounds),
+            None => {
+                floor::draw(frame, bounds, bounds.min.y.min(0.0));
+                floor::widen_shadows(frame, now);
             }
-            None => floor::draw(frame, bounds, bounds.min.y.min(0.0)),
         }
     }
 

@@ -239,8 +239,7 @@ impl Scene for Viewer {
         let around = Bounds::from_center_size(self.sweep.focus(self.fraction(time)), 1.2 * self.sweep.pose_size);
         let bounds = if self.sweep.travels() { around } else { self.sweep.bounds };
         floor::draw(frame, bounds, self.floor_height());
-        let shadows = &mut frame.environment.shadow_bounds;
-        *shadows = if shadows.is_empty() { *shadows } else { shadows.union(posed.bounds()).union(source_bounds) };
+        floor::widen_shadows(frame, posed.bounds().union(source_bounds));
     }
 
     fn sample(&mut self, time: f64) -> Vec<Sample> {
