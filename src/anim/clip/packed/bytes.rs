@@ -1,6 +1,6 @@
 //! A packed clip as bytes: a signature, a version, its lists in little-endian order, and a checksum.
 
-use super::{Entry, MOST_BITS, PackError, PackedClip, Run, SPAN, Segment, Width};
+use super::{MOST_BITS, PackError, PackedClip, Run, SPAN, Segment, Units, Width};
 use crate::anim::crowd::lanes::{GROUP, Group};
 
 const SIGNATURE: &[u8; 4] = b"QCLP";
@@ -28,6 +28,10 @@ impl<'a> Reader<'a> {
         Some(f32::from_bits(self.word()?)).filter(|value| value.abs() <= LARGEST)
     }
 
+    fn group(&mut self) -> Option<Group> {
+        Some(Group(self.list(GROUP, Self::float)?.try_into().ok()?))
+    }
+
     /// A count that the bytes cannot hold fails at their end, before much is allocated.
     fn list<T>(&mut self, count: usize, mut item: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
         (0..count).map(|_| item(self)).collect()
@@ -44,17 +48,16 @@ impl PackedClip {
             self.frame_count,
             self.runs.len(),
             self.constants.len(),
-            self.tracks.len(),
+            self.slots.len(),
             self.closed.len(),
         ];
+        let units = self.units.iter().flat_map(|units| [&units.low, &units.control, &units.residual]);
         let words = [VERSION, self.duration.to_bits()]
             .into_iter()
             .chain(counts.map(|count| count as u32))
             .chain(self.runs.iter().flat_map(|run| [run.time.to_bits(), run.step.to_bits(), run.first]))
-            .chain(self.frames.iter().flat_map(|group| group.0.map(f32::to_bits)))
-            .chain(self.constants.iter().chain(&self.tracks).flat_map(|entry| [entry.slot, entry.value.to_bits()]))
-            .chain(self.units.iter().flatten().map(|unit| unit.to_bits()))
-            .chain(self.closed.iter().copied())
+            .chain(self.frames.iter().chain(&self.constants).chain(units).flat_map(|group| group.0.map(f32::to_bits)))
+            .chain(self.constant_places.iter().chain(&self.slots).chain(&self.closed).copied())
             .chain(self.segments.iter().map(|segment| segment.coarseness.to_bits()));
         let mut bytes: Vec<u8> = SIGNATURE.iter().copied().chain(words.flat_map(u32::to_le_bytes)).collect();
         bytes.extend(self.controls.iter().flat_map(|point| point.to_le_bytes()));
@@ -88,11 +91,14 @@ impl PackedClip {
             Some(Run { time: reader.float()?, step: reader.float()?, first: reader.word()? })
         })?;
         let frames = reader.list(joint_count.div_ceil(GROUP).checked_mul(8)?, |reader| {
-            Some(Group(reader.list(GROUP, |reader| reader.float().filter(|part| part.abs() < 1.001))?.try_into().ok()?))
+            reader.group().filter(|group| group.0.iter().all(|part| part.abs() < 1.001))
         })?;
-        let entry = |reader: &mut Reader| Some(Entry { slot: reader.word()?, value: reader.float()? });
-        let (constants, tracks) = (reader.list(constant_count, entry)?, reader.list(track_count, entry)?);
-        let units = [reader.list(track_count, Reader::float)?, reader.list(track_count, Reader::float)?];
+        let constants = reader.list(constant_count, Reader::group)?;
+        let units = reader.list(track_count.div_ceil(GROUP), |reader| {
+            Some(Units { low: reader.group()?, control: reader.group()?, residual: reader.group()? })
+        })?;
+        let (constant_places, slots) =
+            (reader.list(constant_count, Reader::word)?, reader.list(track_count, Reader::word)?);
         let closed = reader.list(closed_count, Reader::word)?;
         let coarsenesses = reader.list(frame_count.div_ceil(SPAN), |reader| {
             reader.float().filter(|coarseness| (0.0..=2.0).contains(coarseness))
@@ -108,13 +114,13 @@ impl PackedClip {
             let row_bits = widths[index * track_count..][..track_count].iter().try_fold(0_u32, |sum, &width| {
                 sum.checked_add(width.bits().into()).filter(|_| width.bits() <= MOST_BITS)
             })?;
-            segments.push(Segment { start, row_bits, coarseness });
+            segments.push(Segment { start, coarseness });
             start =
                 start.checked_add(row_bits.checked_mul((frame_count - index * SPAN).min(SPAN) as u32)?.div_ceil(8))?;
         }
         let controls = controls.as_chunks().0.iter().map(|&point| u16::from_le_bytes(point)).collect();
         let residuals = Some(reader.0.to_vec()).filter(|residuals| residuals.len() as u64 == u64::from(start) + 8)?;
-        Some(Self {
+        let mut clip = Self {
             name,
             duration,
             joint_count,
@@ -122,24 +128,29 @@ impl PackedClip {
             frame_count,
             runs,
             frames,
+            constant_places,
             constants,
-            tracks,
+            slots,
+            turning_count: 0,
             units,
             closed,
             controls,
             segments,
             widths,
             residuals,
-        })
+        };
+        clip.turning_count = clip.slots.iter().take_while(|&&slot| clip.is_turning(slot)).count();
+        Some(clip)
     }
 
     fn is_sound(&self) -> bool {
-        let mut slots = self.constants.iter().chain(&self.tracks).map(|entry| &entry.slot).chain(&self.closed);
         self.duration >= 0.0
             && self.morph_count <= usize::from(u16::MAX)
             && !self.runs.is_empty()
             && self.runs.iter().all(|run| (run.first as usize) < self.frame_count)
             && self.runs.is_sorted_by(|a, b| a.time <= b.time && a.first <= b.first)
-            && slots.all(|&slot| (slot as usize) < self.row_len() * GROUP)
+            && self.constant_places.iter().all(|&place| (place as usize) < self.row_len())
+            && self.slots.iter().all(|&slot| (slot as usize) < self.row_len() * GROUP)
+            && self.closed.iter().all(|&track| (track as usize) < self.slots.len())
     }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::{BASIS, BLOCK, PackedClip, SPAN};
+use super::{BASIS, BLOCK, PackedClip, SPAN, Width};
 use crate::anim::crowd::lanes::{GROUP, Group, dot, load, normalized, plus_nearest, product, scaled, store, vectors};
 use crate::anim::crowd::layout::Layout;
 
@@ -27,9 +27,9 @@ fn group_of<T: Copy + Default, const N: usize>(items: &[T]) -> [T; N] {
 }
 
 impl PackedClip {
-    /// Four rows.
+    /// Two rows, and the values of the tracks in two frames, twice.
     pub(crate) fn scratch_len(&self) -> usize {
-        4 * self.row_len()
+        2 * self.row_len() + 4 * self.units.len()
     }
 
     /// Decodes into a row of another layout, for the same skeleton.
@@ -64,25 +64,34 @@ impl PackedClip {
 
     #[inline(always)]
     fn decode_with<S: Simd>(&self, simd: S, frames: [usize; 2], t: f32, scratch: &mut [Group]) {
-        let (from, rest) = scratch.split_at_mut(self.row_len());
-        let (to, spare) = rest.split_at_mut(from.len());
-        self.write_constants(from);
-        to.copy_from_slice(from);
-        let (spare, rest_of_spare) = spare.split_at_mut(from.len());
-        if frames[0] / SPAN == frames[1] / SPAN {
-            self.write_tracks(frames, from, to);
-        } else {
-            for (frame, row) in frames.into_iter().zip([&mut *from, &mut *to]) {
-                self.write_tracks([frame; 2], row, spare);
-            }
+        let (row, rest) = scratch.split_at_mut(self.row_len());
+        let (next, rest) = rest.split_at_mut(row.len());
+        let (values, spare) = rest.as_chunks_mut().0.split_at_mut(self.units.len());
+        let is_split = frames[0] / SPAN != frames[1] / SPAN;
+        self.evaluate(if is_split { [frames[0]; 2] } else { frames }, values);
+        if is_split {
+            self.evaluate([frames[1]; 2], spare);
+            values.iter_mut().zip(&*spare).for_each(|(own, other)| own[1] = other[1]);
         }
         if frames[1] == self.frame_count - 1 && !self.closed.is_empty() {
-            self.close_seam(to, &mut rest_of_spare[..from.len()], spare);
-            if frames[0] == frames[1] {
-                from.copy_from_slice(to);
+            self.close_seam(frames, values, spare);
+        }
+
+        self.write_constants(row);
+        for block in 0..self.block_count() {
+            next[block * BLOCK..][..4].copy_from_slice(&row[block * BLOCK..][..4]);
+        }
+        let (turning, others) = self.slots.split_at(self.turning_count);
+        for (slots, [from, to]) in turning.chunks(GROUP).zip(&*values) {
+            for ((&slot, from), to) in slots.iter().zip(&from.0).zip(&to.0) {
+                (*number(row, slot), *number(next, slot)) = (*from, *to);
             }
         }
-        self.interpolate(simd, from, to, t);
+        for (track, &slot) in (turning.len()..).zip(others) {
+            let [from, to] = values[track / GROUP].each_ref().map(|group| group.0[track % GROUP]);
+            *number(row, slot) = from + (to - from) * t;
+        }
+        self.finish_rotations(simd, row, next, t);
     }
 
     #[inline(always)]
@@ -90,95 +99,73 @@ impl PackedClip {
         let (blocks, morphs) = row.split_at_mut(self.block_count() * BLOCK);
         blocks.as_chunks_mut().0.fill(BLANK.map(|value| Group([value; GROUP])));
         morphs.fill(Group::default());
-        self.constants.iter().for_each(|constant| *number(row, constant.slot) = constant.value);
+        self.constant_places.iter().zip(&self.constants).for_each(|(&place, group)| row[place as usize] = *group);
     }
 
     /// Gives the last frame the first one's values, in the tracks that end as they start.
-    #[cold]
-    fn close_seam(&self, last: &mut [Group], first: &mut [Group], spare: &mut [Group]) {
-        self.write_tracks([0; 2], first, spare);
-        self.closed.iter().for_each(|&slot| *number(last, slot) = *number(first, slot));
+    #[inline(always)]
+    fn close_seam(&self, frames: [usize; 2], values: &mut [[Group; 2]], first: &mut [[Group; 2]]) {
+        self.evaluate([0; 2], first);
+        for (batch, lane) in self.closed.iter().map(|&track| (track as usize / GROUP, track as usize % GROUP)) {
+            for last in &mut values[batch][usize::from(frames[0] < frames[1])..] {
+                last.0[lane] = first[batch][0].0[lane];
+            }
+        }
     }
 
-    /// Two frames of one segment. Each track is its spline, plus its residual.
+    /// Every track in a frame, and in that or the next of its segment. Each is its spline, plus its residual.
     #[inline(always)]
-    fn write_tracks(&self, frames: [usize; 2], from: &mut [Group], to: &mut [Group]) {
-        let (count, span) = (self.tracks.len(), frames[0] / SPAN);
-        let (segment, to) = (self.segments[span], &mut to[..from.len()]);
-        let (residuals, row_bits) = (&self.residuals[segment.start as usize..], segment.row_bits as usize);
-        let mut bits = [frames[0] % SPAN * row_bits, frames[1] % SPAN * row_bits];
-        // A group at a time, so that all but the fetching of bits is done in vectors.
-        for (batch, tracks) in self.tracks.chunks(GROUP).enumerate() {
-            let first = batch * GROUP;
-            let (widths, mut words) = (group_of::<_, GROUP>(&self.widths[span * count + first..]), [[0_u32; GROUP]; 2]);
-            for (words, bit) in words.iter_mut().zip(&mut bits) {
-                // A group's codes lie within 64 bytes, so no fetch from this window needs its bounds checked.
-                let (rest, mut within) = (&residuals[*bit / 8..], *bit % 8);
-                let window: &[u8; 72] = if let Some(window) = rest.first_chunk() { window } else { &group_of(rest) };
-                for (word, width) in words.iter_mut().zip(widths) {
-                    let bytes = window[within / 8 % 64..].first_chunk().copied().unwrap_or_default();
-                    *word = (u64::from_le_bytes(bytes) >> (within % 8)) as u32;
-                    within += usize::from(width.bits());
-                }
-                *bit = *bit / 8 * 8 + within;
+    fn evaluate(&self, frames: [usize; 2], values: &mut [[Group; 2]]) {
+        let (count, span) = (self.slots.len(), frames[0] / SPAN);
+        let (segment, length, frame) = (self.segments[span], self.frames_in(span), frames[0] % SPAN);
+        let (residuals, widths) = (&self.residuals[segment.start as usize..], &self.widths[span * count..]);
+        let mut start = 0;
+        for (batch, (values, units)) in values.iter_mut().zip(&self.units).enumerate() {
+            // All but this fetching of bits is done in vectors.
+            let (first, mut words) = (batch * GROUP, [0_u64; GROUP]);
+            for (word, width) in words.iter_mut().zip(&widths[first..count]) {
+                let bit = start + frame * usize::from(width.bits());
+                *word = residuals[bit / 8..].first_chunk().map_or(0, |&bytes| u64::from_le_bytes(bytes)) >> (bit % 8);
+                start += length * usize::from(width.bits());
             }
-            let controls = &self.controls[span * count + first..];
+            let (widths, controls): ([Width; GROUP], _) =
+                (group_of(&widths[first..]), &self.controls[span * count + first..]);
             let [a, b, c, d]: [[u16; GROUP]; 4] = [
                 group_of(controls),
                 group_of(&controls[count..]),
                 group_of(&controls[2 * count..]),
                 group_of(&controls[3 * count..]),
             ];
-            let [of_control, of_residual]: [[f32; GROUP]; 2] =
-                [group_of(&self.units[0][first..]), group_of(&self.units[1][first..])];
-            let mut values = [Group::default(); 2];
-            for ((values, words), frame) in values.iter_mut().zip(&words).zip(frames) {
-                let weights = BASIS[frame % SPAN];
+            for (values, frame) in values.iter_mut().zip(frames) {
+                let (weights, skipped) = (BASIS[frame % SPAN], (frame - frames[0]) as u32);
                 for lane in 0..GROUP {
                     let spline = weights[0] * f32::from(a[lane])
                         + weights[1] * f32::from(b[lane])
                         + weights[2] * f32::from(c[lane])
                         + weights[3] * f32::from(d[lane]);
-                    let (width, step) = (widths[lane], 0.5 * segment.coarseness * of_residual[lane]);
-                    let halves = width.halves(words[lane] & !(u32::MAX << width.bits()));
-                    values.0[lane] = spline * of_control[lane] + halves as f32 * width.step() * step;
+                    let (width, step) = (widths[lane], 0.5 * segment.coarseness * units.residual.0[lane]);
+                    let word = (words[lane] >> (skipped * u32::from(width.bits()))) as u32;
+                    let residual = width.halves(word & !(u32::MAX << width.bits())) as f32 * width.step() * step;
+                    values.0[lane] = units.low.0[lane] + (spline * units.control.0[lane] + residual);
                 }
-            }
-            for (lane, track) in tracks.iter().enumerate().take(GROUP) {
-                *number(from, track.slot) = track.value + values[0].0[lane];
-                *number(to, track.slot) = track.value + values[1].0[lane];
             }
         }
     }
 
-    /// Leaves the pose in `from`.
+    /// From the stored `r` of two frames to the joint's rotation `L r R` between them, which it leaves in `row`.
     #[inline(always)]
-    pub(super) fn interpolate<S: Simd>(&self, simd: S, from: &mut [Group], to: &[Group], t: f32) {
+    pub(super) fn finish_rotations<S: Simd>(&self, simd: S, row: &mut [Group], next: &[Group], t: f32) {
         let (stay, go) = (S::f32s::splat(simd, 1.0 - t), S::f32s::splat(simd, t));
         for at in vectors::<S>() {
             for (block, frames) in self.frames.chunks_exact(8).enumerate() {
                 let first = block * BLOCK;
-                let (a, b) = (load(simd, &from[first..], at), load(simd, &to[first..], at));
+                let (a, b) = (load(simd, &row[first..], at), load(simd, &next[first..], at));
                 // For nlerp the two need only be as long as each other.
                 let ratio = (dot::<S>(a, a) / dot::<S>(b, b).max(1e-30)).sqrt();
                 let between = plus_nearest::<S>(scaled::<S>(a, stay), b, go * ratio);
                 let turned = product::<S>(product::<S>(load(simd, frames, at), between), load(simd, &frames[4..], at));
-                store::<S, 4>(&mut from[first..], at, normalized(simd, turned));
+                store::<S, 4>(&mut row[first..], at, normalized(simd, turned));
             }
-            let rotated = self.frames.len() / 8 * BLOCK;
-            let ((blocks, morphs), (to_blocks, to_morphs)) = (from.split_at_mut(rotated), to.split_at(rotated));
-            for (from, to) in blocks.as_chunks_mut::<BLOCK>().0.iter_mut().zip(to_blocks.as_chunks::<BLOCK>().0) {
-                lerp(simd, &mut from[4..], &to[4..], at, go);
-            }
-            lerp(simd, morphs, to_morphs, at, go);
         }
-    }
-}
-
-#[inline(always)]
-fn lerp<S: Simd>(simd: S, from: &mut [Group], to: &[Group], at: usize, t: S::f32s) {
-    for (from, to) in from.iter_mut().zip(to) {
-        let start = from.load(simd, at);
-        from.store::<S>(at, (to.load(simd, at) - start).mul_add(t, start));
     }
 }

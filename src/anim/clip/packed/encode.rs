@@ -5,7 +5,7 @@ use glam::Quat;
 
 use super::decode::number;
 use super::tracks::{self, MORPH_TOLERANCE, Track};
-use super::{BASIS, BLOCK, Entry, PackError, PackedClip, Run, SPAN, Segment, Width};
+use super::{BASIS, BLOCK, PackError, PackedClip, Run, SPAN, Segment, Units, Width};
 use crate::anim::clip::resample::{PROBES, nlerp_knots, nlerp_poses};
 use crate::anim::clip::shell::Shell;
 use crate::anim::crowd::lanes::{GROUP, Group};
@@ -19,8 +19,8 @@ const CONSTANT: f32 = 0.02;
 const MARGIN: f32 = 0.03;
 /// A segment's coarseness is the first of `COARSEST / FINER^n` that is good enough.
 const COARSEST: f32 = 2.0;
-const FINER: f32 = 1.07;
-const TRIES: i32 = 96;
+const FINER: f32 = 1.035;
+const TRIES: i32 = 190;
 
 struct Packer<'a> {
     shell: Shell<'a>,
@@ -67,9 +67,11 @@ impl PackedClip {
             frame_count: times.len(),
             runs,
             frames: Vec::new(),
+            constant_places: Vec::new(),
             constants: Vec::new(),
-            tracks: Vec::new(),
-            units: Default::default(),
+            slots: Vec::new(),
+            turning_count: 0,
+            units: Vec::new(),
             closed: Vec::new(),
             controls: Vec::new(),
             segments: Vec::new(),
@@ -151,28 +153,39 @@ impl Packer<'_> {
                 ((packed.block_count() * BLOCK * GROUP + morph) as u32, values.first() == values.last());
             all.push(Track { slot, values, leverage: COARSEST / MORPH_TOLERANCE, is_closed });
         }
+        self.set_constants_apart(all);
+    }
 
+    fn set_constants_apart(&mut self, mut all: Vec<Track>) {
+        let packed = &mut self.packed;
         let mut blank = vec![Group::default(); packed.row_len()];
         packed.write_constants(&mut blank);
+        let mut row = blank.clone();
+        all.sort_by_key(|track| !packed.is_turning(track.slot));
         for track in all {
-            let (low, high) = range(&track.values);
+            let ((low, high), constant) = (range(&track.values), number(&mut row, track.slot));
             let is_near = |value: f32| (high - value).max(value - low) * track.leverage <= CONSTANT;
-            if low == *number(&mut blank, track.slot) && low == high || is_near(*number(&mut blank, track.slot)) {
+            if is_near(*constant) {
                 continue;
             }
             if low == high || is_near(low.midpoint(high)) {
-                packed.constants.push(Entry { slot: track.slot, value: low.midpoint(high) });
+                *constant = low.midpoint(high);
             } else {
-                packed.closed.extend(track.is_closed.then_some(track.slot));
+                packed.closed.extend(track.is_closed.then_some(packed.slots.len() as u32));
+                packed.turning_count += usize::from(packed.is_turning(track.slot));
+                packed.slots.push(track.slot);
                 self.tracks.push(track);
             }
         }
+        (packed.constant_places, packed.constants) =
+            (0..).zip(row).filter(|(place, group)| *group != blank[*place as usize]).unzip();
     }
 
     /// Returns what the splines miss, by frame and then by track.
     fn fit_splines(&mut self) -> Vec<f32> {
         let (packed, count) = (&mut self.packed, self.tracks.len());
         packed.controls = vec![0; ((packed.frame_count - 1) / SPAN + 4) * count];
+        packed.units = vec![Units::default(); count.div_ceil(GROUP)];
         let mut misses = vec![0.0; packed.frame_count * count];
         for (index, track) in self.tracks.iter().enumerate() {
             let points = tracks::fit_spline(&track.values);
@@ -188,9 +201,8 @@ impl Packer<'_> {
                     .sum();
                 misses[frame * count + index] = (value - low) - spline * unit;
             }
-            packed.tracks.push(Entry { slot: track.slot, value: low });
-            packed.units[0].push(unit);
-            packed.units[1].push(track.leverage.recip());
+            let (units, lane) = (&mut packed.units[index / GROUP], index % GROUP);
+            (units.low.0[lane], units.control.0[lane], units.residual.0[lane]) = (low, unit, track.leverage.recip());
         }
         misses
     }
@@ -206,7 +218,7 @@ impl Packer<'_> {
             let tries = (first_try..TRIES)
                 .find(|&tries| self.is_good(frames.clone(), misses, coarseness(tries)))
                 .ok_or(PackError::Tolerance)?;
-            first_try = (tries - 7).max(0);
+            first_try = (tries - 14).max(0);
             self.write_segment(misses, coarseness(tries))?;
         }
         self.packed.residuals.extend([0; 8]);
@@ -214,11 +226,15 @@ impl Packer<'_> {
     }
 
     fn widths(&self, misses: &[f32], coarseness: f32) -> Option<Vec<Width>> {
-        let width = |(track, unit): (usize, &f32)| {
+        let width = |track: usize| {
             let own = misses.iter().skip(track).step_by(self.tracks.len());
-            Width::holding(own.fold(0.0_f32, |most, miss| most.max(miss.abs())) / (coarseness * unit))
+            Width::holding(own.fold(0.0_f32, |most, miss| most.max(miss.abs())) / self.step(track, coarseness))
         };
-        self.packed.units[1].iter().enumerate().map(width).collect()
+        (0..self.tracks.len()).map(width).collect()
+    }
+
+    fn step(&self, track: usize, coarseness: f32) -> f32 {
+        coarseness * self.packed.units[track / GROUP].residual.0[track % GROUP]
     }
 
     fn is_good(&self, frames: std::ops::Range<usize>, misses: &[f32], coarseness: f32) -> bool {
@@ -228,12 +244,12 @@ impl Packer<'_> {
         frames.enumerate().all(|(at, frame)| {
             packed.write_constants(&mut row);
             for (index, (track, width)) in self.tracks.iter().zip(&widths).enumerate() {
-                let (miss, step) = (misses[at * count + index], coarseness * packed.units[1][index]);
+                let (miss, step) = (misses[at * count + index], self.step(index, coarseness));
                 let stored = 0.5 * width.halves(width.code(miss / step)) as f32 * width.step() * step;
                 *number(&mut row, track.slot) = track.values[frame] - miss + stored;
             }
             let same = row.clone();
-            dispatch!(Level::baseline(), simd => packed.interpolate(simd, &mut row, &same, 0.0));
+            dispatch!(Level::baseline(), simd => packed.finish_rotations(simd, &mut row, &same, 0.0));
             packed.read(&row, &mut pose);
             // The last frame of a loop has some of the first one's errors, and some of its own.
             let is_shared = !packed.closed.is_empty() && (frame == 0 || frame + 1 == packed.frame_count);
@@ -243,24 +259,21 @@ impl Packer<'_> {
 
     fn write_segment(&mut self, misses: &[f32], coarseness: f32) -> Result<(), PackError> {
         let widths = self.widths(misses, coarseness).ok_or(PackError::Tolerance)?;
-        let packed = &mut self.packed;
-        let start = packed.residuals.len().try_into().map_err(|_| PackError::TooLarge)?;
-        packed.segments.push(Segment {
-            start,
-            row_bits: widths.iter().map(|width| u32::from(width.bits())).sum(),
-            coarseness,
-        });
+        let start = self.packed.residuals.len().try_into().map_err(|_| PackError::TooLarge)?;
+        self.packed.segments.push(Segment { start, coarseness });
         let (mut pending, mut held) = (0_u64, 0);
-        for (miss, (width, unit)) in misses.iter().zip(widths.iter().zip(&packed.units[1]).cycle()) {
-            pending |= u64::from(width.code(miss / (coarseness * unit))) << held;
-            held += width.bits();
-            while held >= 8 {
-                packed.residuals.push(pending as u8);
-                (pending, held) = (pending >> 8, held - 8);
+        for (track, width) in widths.iter().enumerate() {
+            for miss in misses.iter().skip(track).step_by(widths.len()) {
+                pending |= u64::from(width.code(miss / self.step(track, coarseness))) << held;
+                held += width.bits();
+                while held >= 8 {
+                    self.packed.residuals.push(pending as u8);
+                    (pending, held) = (pending >> 8, held - 8);
+                }
             }
         }
-        packed.residuals.extend((held > 0).then_some(pending as u8));
-        packed.widths.extend(widths);
+        self.packed.residuals.extend((held > 0).then_some(pending as u8));
+        self.packed.widths.extend(widths);
         Ok(())
     }
 }

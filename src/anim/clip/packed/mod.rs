@@ -29,7 +29,8 @@ use crate::math::Transform;
 const SPAN: usize = 16;
 /// The groups of a block in a decoded row: rotation, translation and scale.
 const BLOCK: usize = 10;
-const MOST_BITS: u8 = 30;
+/// Two residuals, and the seven bits that may come before them, fit in one 64-bit load.
+const MOST_BITS: u8 = 28;
 
 /// Why a clip cannot be packed or loaded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -57,18 +58,19 @@ struct Run {
     first: u32,
 }
 
-/// One number of a row, as its constant value or as a track.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Entry {
-    slot: u32,
-    value: f32,
+/// What turns the stored integers of a group of tracks into values, a track in each lane.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Units {
+    /// The least control point.
+    low: Group,
+    control: Group,
+    residual: Group,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Segment {
     /// In bytes.
     start: u32,
-    row_bits: u32,
     /// Multiplies every track's step.
     coarseness: f32,
 }
@@ -134,19 +136,21 @@ pub struct PackedClip {
     runs: Vec<Run>,
     /// For each block: `L`, then `R`.
     frames: Vec<Group>,
-    /// What is not zero in the row, beside the tracks; each `w` and each scale starts at 1.
-    constants: Vec<Entry>,
-    /// For each track: its slot and its least control point.
-    tracks: Vec<Entry>,
-    /// For each track: the value of one unit of a control point, and of a residual.
-    units: [Vec<f32>; 2],
-    /// The slots that end as they start, and are copied from there, so that a loop's seam stays closed.
+    /// The groups of a row whose constant numbers are not the identity's: where they are, and what they hold.
+    constant_places: Vec<u32>,
+    constants: Vec<Group>,
+    /// For each track, its number in a row. The first `turning_count` are parts of rotations.
+    slots: Vec<u32>,
+    turning_count: usize,
+    units: Vec<Units>,
+    /// The tracks that end as they start, and are copied from there, so that a loop's seam stays closed.
     closed: Vec<u32>,
     /// By span and then by track.
     controls: Vec<u16>,
     segments: Vec<Segment>,
     /// By segment and then by track.
     widths: Vec<Width>,
+    /// By segment, by track and then by frame, so that the two frames around a time are neighbours.
     residuals: Vec<u8>,
 }
 
@@ -167,8 +171,9 @@ impl PackedClip {
             size_of_val(&self.runs[..]),
             size_of_val(&self.frames[..]),
             size_of_val(&self.constants[..]),
-            size_of_val(&self.tracks[..]),
-            2 * size_of_val(&self.units[0][..]),
+            size_of_val(&self.constant_places[..]),
+            size_of_val(&self.slots[..]),
+            size_of_val(&self.units[..]),
             size_of_val(&self.closed[..]),
             size_of_val(&self.controls[..]),
             size_of_val(&self.segments[..]),
@@ -236,6 +241,16 @@ impl PackedClip {
 
     fn block_count(&self) -> usize {
         self.joint_count.div_ceil(GROUP)
+    }
+
+    /// Whether a slot is a part of a rotation.
+    fn is_turning(&self, slot: u32) -> bool {
+        let group = slot as usize / GROUP;
+        group < self.block_count() * BLOCK && group % BLOCK < 4
+    }
+
+    fn frames_in(&self, segment: usize) -> usize {
+        (self.frame_count - segment * SPAN).min(SPAN)
     }
 
     fn row_len(&self) -> usize {
