@@ -66,7 +66,7 @@ fn parse(text: &str) -> Result<CameraPath, Fault> {
 fn settings(root: &Element) -> Result<CameraSettings, Fault> {
     root.name_among(&["CameraPath"])?;
     let [version, method, even_speed, eased] = root.attributes(["version", "interpolation", "even-speed", "eased"])?;
-    if version.is_some_and(|version| text::number(version) != Ok(VERSION)) {
+    if version.map(text::number).transpose()?.is_some_and(|version| version != VERSION) {
         return Err(format!(
             "this Quaternia reads camera paths of version {VERSION}; a later version needs a later Quaternia"
         )

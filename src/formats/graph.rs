@@ -35,6 +35,7 @@ fn parse(text: &str) -> Result<GraphSpec, Fault> {
     let mut reader = Reader { toml, nodes: table("nodes")?, count: 0 };
     let root = document.get("root").ok_or("it needs a root, the name of its topmost node")?;
     let mut spec = GraphSpec::new(reader.node(reader.name(root)?, 0).map_err(|fault| toml.locate(root.span(), fault))?);
+    spec.node_names = reader.nodes.into_iter().flat_map(|nodes| nodes.iter()).map(|(name, _)| name.into()).collect();
     for (name, value) in table("parameters")?.into_iter().flat_map(|table| table.iter()) {
         spec = spec.parameter(name, toml.number(value)?);
     }

@@ -1,7 +1,7 @@
 //! Most of a studio picture is floor. Finding where it cannot be in shadow, and where it hides the sky, spares a
 //! software adapter much work.
 
-use glam::{UVec2, Vec2, Vec3};
+use glam::{UVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::{Camera, Frame, shadows};
 use crate::math::Bounds;
@@ -68,6 +68,16 @@ impl Areas {
         let [shadow, sky] = [shadow, sky].map(|area| area.unwrap_or(Area::whole(size)));
         Self { size, shadow, sky }
     }
+}
+
+/// Whether fog hides the floor's edge, and thickens towards it over many pixels: over an angle of about the camera's
+/// height times the fog's density.
+pub(super) fn fades_gently(frame: &Frame) -> bool {
+    let (eye, density) = (frame.camera.position, frame.environment.fog_density);
+    frame.floor.is_some_and(|floor| {
+        let to_edge = (eye - floor.min).min(floor.max - eye).xz().min_element();
+        to_edge * density > 3.5 && (eye.y - floor.min.y) * density > 0.005
+    })
 }
 
 /// Follows the light from each corner of the shadow bounds to the floor, and takes in the contact shadow under them.

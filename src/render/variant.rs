@@ -56,7 +56,7 @@ impl FrameVariant {
             image_lit: frame.image_light.is_some(),
             has_contact: quality.detailed && frame.ground.is_some() && environment.shadow_bounds.radius() > 0.0,
             is_backdrop_last: quality.multisampled
-                && frame.floor.is_some()
+                && super::floor::fades_gently(frame)
                 && frame.background.is_none()
                 && !frame.shows_panorama()
                 && !frame.batches.iter().any(|batch| batch.is_glass() && !batch.instances.is_empty()),

@@ -99,6 +99,8 @@ fn a_bad_graph_file_is_told_its_line_and_the_nearest_name() {
     let (model, text) = (character(), std::fs::read_to_string(asset("play.toml")).unwrap());
     let cases = [
         ("version = 1", "version = 2", "later version"),
+        ("version = 1", "version = \"1\"", "expected a finite number"),
+        ("base = \"body\"", "base = \"bodie\"", "mean \"body\""),
         ("seconds = 0.25", "secnods = 0.25", "secnods"),
         ("\"finished\"", "\"done\"", "line 22"),
         ("base = \"body\"", "base = \"waving\"", "circle"),

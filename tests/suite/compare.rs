@@ -89,3 +89,14 @@ fn the_output_of_sample_passes_also_from_a_spreadsheet_and_a_moved_position_fail
     folder.write("typo.csv", csv.replace("qw", "qq"));
     folder.run("compare t.toml typo.csv").fails(1, &["typo.csv: line 1", "did you mean \"qw\""]);
 }
+
+#[test]
+fn a_first_row_with_a_stray_separator_is_an_error_and_not_a_title() {
+    let folder = Folder::new();
+    folder.write("mine.csv", "time,name,qx,qy,qz,qw\n0,sk;ull,0,0,0,1\n1,skull,0,0,0,1\n");
+    folder.write("route.csv", "x,y,z,note\n0,0,0,a;b\n9,0,0\n9,0,9\n0,0,9\n");
+    for command in ["compare skull mine.csv", "sample city --path route.csv"] {
+        let outcome = folder.run(command);
+        assert!(outcome.status == Some(1) && outcome.errors.contains("line 2"), "{command}: {}", outcome.errors);
+    }
+}

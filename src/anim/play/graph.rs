@@ -83,12 +83,13 @@ pub enum GraphError {
 }
 
 fn find<'a>(kind: &'static str, name: &str, names: impl Iterator<Item = &'a str> + Clone) -> Result<usize, GraphError> {
+    names.clone().position(|own| own == name).ok_or_else(|| unknown(kind, name, names))
+}
+
+fn unknown<'a>(kind: &'static str, name: &str, names: impl Iterator<Item = &'a str>) -> GraphError {
     let likeness = |other: &str| strsim::jaro_winkler(&other.to_lowercase(), &name.to_lowercase());
-    names.clone().position(|own| own == name).ok_or_else(|| GraphError::Unknown {
-        kind,
-        name: name.into(),
-        nearest: names.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).map(Into::into),
-    })
+    let nearest = names.filter(|&own| own != name).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    GraphError::Unknown { kind, name: name.into(), nearest: nearest.map(Into::into) }
 }
 
 /// A parameter of one graph.
@@ -180,7 +181,9 @@ impl Graph {
         let (skeleton, morph_count) = (character.skeleton, character.morph_weights.len());
         let (mut clips, mut storages, mut to_bake) = (Vec::new(), Vec::new(), Vec::new());
         for &name in &used {
-            let index = find("clip", name, names())?;
+            let index = names()
+                .position(|own| own == name)
+                .ok_or_else(|| unknown("clip", name, names().chain(spec.node_names.iter().map(String::as_str))))?;
             let packed = character.packed_clips.get(index);
             if packed.is_some_and(|packed| !packed.fits(skeleton.joints().len(), morph_count)) {
                 return Err(GraphError::WrongSkeleton(name.into()));

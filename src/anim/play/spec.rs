@@ -8,6 +8,8 @@ pub struct GraphSpec {
     pub(super) root: Node,
     pub(super) parameters: Vec<(String, f32)>,
     pub(super) events: Vec<EventSpec>,
+    /// A file's nodes: what is taken for an unknown clip may be one of these, misspelt.
+    pub(crate) node_names: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +22,7 @@ pub(super) struct EventSpec {
 impl GraphSpec {
     /// A graph whose pose is that of `root`.
     pub fn new(root: impl Into<Node>) -> Self {
-        Self { root: root.into(), parameters: Vec::new(), events: Vec::new() }
+        Self { root: root.into(), parameters: Vec::new(), events: Vec::new(), node_names: Vec::new() }
     }
 
     /// Declares a parameter, with its first value.

@@ -5,8 +5,10 @@ use egui::RichText;
 use crate::controls::{BINDINGS, MOUSE_HELP, Scope};
 use crate::ui::widgets::{self, ACCENT};
 
-const COLUMNS: [&[Scope]; 2] =
-    [&[Scope::Everywhere, Scope::Tracks], &[Scope::CameraPaths, Scope::City, Scope::Models, Scope::Picking]];
+const COLUMNS: [&[Scope]; 2] = [
+    &[Scope::Everywhere, Scope::Tracks],
+    &[Scope::CameraPaths, Scope::City, Scope::Models, Scope::Play, Scope::Picking],
+];
 
 /// Returns whether it stays open.
 pub fn show(context: &egui::Context) -> bool {
@@ -43,4 +45,14 @@ fn section(ui: &mut egui::Ui, scope: Scope) {
         }
     });
     ui.add_space(4.0);
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_help_lists_every_key() {
+        for binding in super::BINDINGS {
+            assert!(super::COLUMNS.concat().contains(&binding.scope), "{}", binding.help);
+        }
+    }
 }

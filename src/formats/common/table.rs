@@ -20,10 +20,13 @@ impl Row {
         text::number(&cell.replace(',', ".")).map_err(|fault| fault.on_line(self.line))
     }
 
-    /// How many of its cells read as numbers, finite or not.
+    /// How many numbers it holds, finite or not. Those in a row that a stray separator split wrongly count too, so that it
+    /// is not passed over as a title.
     pub fn numeric_cells(&self) -> usize {
         let numeric = |cell: &str| cell.replace(',', ".").replace('\u{2212}', "-").parse::<f64>().is_ok();
-        self.cells.iter().filter(|cell| numeric(cell)).count()
+        let count =
+            |cell: &String| if numeric(cell) { 1 } else { cell.split(',').filter(|part| numeric(part)).count() };
+        self.cells.iter().map(count).sum()
     }
 }
 

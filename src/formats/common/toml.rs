@@ -17,7 +17,9 @@ impl<'a> Toml<'a> {
         limits::check(self.0.bytes().filter(|byte| b",=[{".contains(byte)).count(), 30 * limits::KEYS, "TOML values")?;
         let document = Document::parse(self.0)
             .map_err(|error| self.locate(error.span(), format!("not valid TOML: {}", error.message().trim())))?;
-        if let Some(item) = document.get("version").filter(|item| self.number(item) != Ok(version as f32)) {
+        if let Some(item) = document.get("version")
+            && self.number(item)? != version as f32
+        {
             return Err(self.locate(
                 item.span(),
                 format!("this Quaternia reads {kind} of version {version}; a later version needs a later Quaternia"),
