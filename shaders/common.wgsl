@@ -23,7 +23,8 @@ struct Globals {
     horizon: vec3f,
     glow: vec3f,
     ambient: vec3f,
-    @size(16) bounce: vec3f,
+    bounce: vec3f,
+    harmonics: array<vec4f, 9>,
     // The middle of the contact map in x and z, one over its side, and the height of the ground.
     contact: vec4f,
     // The cosine and the sine.
@@ -44,11 +45,23 @@ struct Globals {
 @group(0) @binding(2) var panorama: texture_cube<f32>;
 @group(0) @binding(3) var smooth_sampler: sampler;
 
+fn in_panorama(direction: vec3f) -> vec3f {
+    let turn = globals.panorama_turn;
+    return vec3f(turn.x * direction.x - turn.y * direction.z, direction.y, turn.y * direction.x + turn.x * direction.z);
+}
+
 // The light from around a direction, as a surface of some roughness mirrors it. Each mip level holds one roughness.
 fn panorama_light(direction: vec3f, roughness: f32) -> vec3f {
-    let turn = globals.panorama_turn;
-    let turned = vec3f(turn.x * direction.x - turn.y * direction.z, direction.y, turn.y * direction.x + turn.x * direction.z);
-    return textureSampleLevel(panorama, smooth_sampler, turned, 4.0 * roughness).rgb * globals.panorama_exposure;
+    return textureSampleLevel(panorama, smooth_sampler, in_panorama(direction), 4.0 * roughness).rgb * globals.panorama_exposure;
+}
+
+// The light that falls on a matt surface. src/render/panorama/harmonics.rs derives the terms.
+fn panorama_irradiance(normal: vec3f) -> vec3f {
+    let n = in_panorama(normal);
+    let c = globals.harmonics;
+    let light = c[0] + c[1] * n.x + c[2] * n.y + c[3] * n.z + c[4] * (n.x * n.y) + c[5] * (n.y * n.z) + c[6] * (n.z * n.x)
+        + c[7] * (n.x * n.x - n.y * n.y) + c[8] * (3.0 * n.z * n.z - 1.0);
+    return max(light.rgb, vec3f(0.0)) * globals.panorama_exposure;
 }
 
 // Three random numbers from 0 to 1 for a cell. Integer arithmetic gives the same on every GPU.
@@ -141,7 +154,7 @@ fn overlay_alpha(alpha: f32) -> f32 {
 
 // What reaches the eye of the light that leaves a surface.
 fn through_fog(light: vec3f, position: vec3f) -> vec3f {
-    let ray = normalize(position - globals.eye);
+    let ray = (position - globals.eye) / distance(position, globals.eye);
     let fog = 1.0 - transmittance(position);
     // Thin fog is lit by the whole sky; only deep fog takes on the glow behind it.
     let haze = mix(0.6 * globals.zenith + 0.4 * globals.horizon, sky_color(ray), fog);

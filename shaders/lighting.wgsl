@@ -62,8 +62,13 @@ fn shadow_visibility(position: vec3f, normal: vec3f) -> f32 {
     if !DETAILED {
         return select(shadow_tap(at, vec2f(0.0)), 1.0, outside);
     }
+    let texel = 1.0 / f32(textureDimensions(shadow_map).x);
+    if IMAGE_LIT {
+        // The panorama fills the shadow with light, and two taps smooth so faint an edge.
+        return select(0.5 * (shadow_tap(at, vec2f(0.5 * texel)) + shadow_tap(at, vec2f(-0.5 * texel))), 1.0, outside);
+    }
     // Each tap compares and blends four texels, so a turned square of them spreads over about four by four.
-    var offset = vec2f(1.1, 0.45) / f32(textureDimensions(shadow_map).x);
+    var offset = vec2f(1.1, 0.45) * texel;
     var lit = 0.0;
     var taps = 0;
     // A software adapter runs both sides of an `if`, but does leave a loop early: here, if two opposite taps agree.
@@ -80,7 +85,7 @@ fn shadow_visibility(position: vec3f, normal: vec3f) -> f32 {
 
 // The fraction of the sky that the ground sees past whatever stands on it.
 fn contact_visibility(position: vec3f) -> f32 {
-    if !GROUND || UNSHADOWED {
+    if !GROUND {
         return 1.0;
     }
     return textureSampleLevel(contact_map, smooth_sampler, (position.xz - globals.contact.xy) * globals.contact.z + 0.5, 0.0).r;
@@ -96,8 +101,11 @@ fn direct_light(index: u32, normal: vec3f) -> vec3f {
 
 // All the light that falls on a matt surface.
 fn irradiance(position: vec3f, normal: vec3f) -> vec3f {
-    let lights = direct_light(0u, normal) * shadow_visibility(position, normal) + direct_light(1u, normal) + direct_light(2u, normal);
-    return (lights + ambient_light(normal)) * contact_visibility(position);
+    var light = direct_light(0u, normal) * shadow_visibility(position, normal) + ambient_light(normal);
+    if !IMAGE_LIT {
+        light += direct_light(1u, normal) + direct_light(2u, normal);
+    }
+    return light * contact_visibility(position);
 }
 
 // The GGX highlight of one light, with Kelemen's visibility term, times pi.
@@ -156,8 +164,7 @@ fn shade(surface: Surface, view: vec3f, key_visibility: f32) -> Shading {
 
     var soft = ambient_light(normal) + direct_light(1u, normal) + direct_light(2u, normal);
     if IMAGE_LIT {
-        // At full roughness GGX's lobe is the cosine's.
-        soft = panorama_light(normal, 1.0);
+        soft = panorama_irradiance(normal);
     }
     let diffuse = entering * (1.0 - surface.transmission) * (direct_light(0u, normal) * key_visibility + soft * surface.occlusion);
     let specular = mix(surface.f0, surface.color, surface.metallic) * highlights(normal, view, surface.roughness, key_visibility)

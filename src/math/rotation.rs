@@ -79,18 +79,20 @@ pub fn slerp_unflipped(from: Quat, to: Quat, t: f32) -> Quat {
 /// Opposite directions give half a turn about the axis nearest to Y, so a vehicle that reverses stays upright.
 /// A zero vector gives the identity.
 pub fn shortest_turn(from: Vec3, to: Vec3) -> Quat {
-    let (Some(from), Some(to)) = (from.as_dvec3().try_normalize(), to.as_dvec3().try_normalize()) else {
+    let (from, to) = (from.as_dvec3(), to.as_dvec3());
+    let lengths = (from.length_squared() * to.length_squared()).sqrt();
+    if !lengths.is_normal() {
         return Quat::IDENTITY;
-    };
-    let halfway = from + to;
-    if halfway.length_squared() < 1e-13 {
-        let from = from.as_vec3();
+    }
+    // (sin θ, 1 + cos θ) = 2 cos(θ/2) (sin(θ/2), cos(θ/2)), and the cross and dot products hold sin θ and cos θ.
+    let turn = from.cross(to).extend(lengths + from.dot(to));
+    if turn.w < 5e-14 * lengths {
+        let from = from.normalize().as_vec3();
         let upright = Vec3::Y.reject_from_normalized(from);
         let axis = if upright.length_squared() > 1e-4 { upright } else { Vec3::X.reject_from_normalized(from) };
         return Quat::from_vec4(axis.normalize().extend(0.0));
     }
-    // A quaternion holds half its angle, which is the angle from `from` to the halfway direction.
-    Quat::from_vec4(from.cross(halfway).extend(from.dot(halfway)).normalize().as_vec4())
+    Quat::from_vec4(turn.normalize().as_vec4())
 }
 
 /// The angle, from -π to π, by which a rotation twists about a unit axis, apart from its swing away from that axis.

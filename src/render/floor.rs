@@ -3,7 +3,7 @@
 
 use glam::{UVec2, Vec2, Vec3, Vec3Swizzles};
 
-use super::{Camera, Frame, shadows};
+use super::{Camera, Frame};
 use crate::math::Bounds;
 
 /// Pixels from `min` up to `max`, counted from the top left.
@@ -54,7 +54,7 @@ impl Area {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Areas {
     pub size: UVec2,
-    /// Holds all the floor that may be in shadow.
+    /// Holds all the floor that may be in the key light's shadow.
     pub shadow: Area,
     /// Holds all that the floor leaves open.
     pub sky: Area,
@@ -80,13 +80,12 @@ pub(super) fn fades_gently(frame: &Frame) -> bool {
     })
 }
 
-/// Follows the light from each corner of the shadow bounds to the floor, and takes in the contact shadow under them.
+/// Follows the light from each corner of the shadow bounds to the floor.
 fn shadow_area(floor: Bounds, frame: &Frame, size: UVec2) -> Option<Area> {
     let (bounds, light) = (frame.environment.shadow_bounds, frame.lighting().key.direction);
-    let widened = |margin: f32| Bounds::from_center_size(bounds.center(), bounds.size() + 2.0 * margin).corners();
-    let landed = widened(0.02 * bounds.radius()).map(|corner| corner + light * (floor.min.y - corner.y) / light.y);
-    let under = widened(shadows::contact_reach(bounds)).map(|corner| corner.with_y(floor.min.y));
-    Area::around(landed.into_iter().chain(under), &frame.camera, size).filter(|_| light.y > 0.0 && !bounds.is_empty())
+    let corners = Bounds::from_center_size(bounds.center(), bounds.size() + 0.04 * bounds.radius()).corners();
+    let landed = corners.map(|corner| corner + light * (floor.min.y - corner.y) / light.y);
+    Area::around(landed, &frame.camera, size).filter(|_| light.y > 0.0 && !bounds.is_empty())
 }
 
 /// The floor is convex, so it fills every row between two that it fills. `None` if it does not fill the bottom one.

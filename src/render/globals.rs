@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
+use super::panorama::Harmonics;
 use super::{Environment, Frame, shadows};
 use crate::math::{self, Bounds};
 
@@ -23,6 +24,7 @@ pub(super) struct Globals {
     glow: Vec4,
     ambient: Vec4,
     bounce: Vec4,
+    harmonics: [Vec4; 9],
     /// The middle of the contact map in x and z, one over its side, and the height of the ground.
     pub contact: Vec4,
     panorama_turn: Vec2,
@@ -46,6 +48,7 @@ impl Globals {
         let (axes, aspect, tangent) = (camera.axes(), viewport.x / viewport.y, (camera.vertical_fov / 2.0).tan());
         let lights = [environment.key, environment.fill, environment.back];
         let (shadow_projection, shadow_width) = fit_shadow(environment);
+        let harmonics = frame.image_light.as_ref().map_or_else(Harmonics::default, |light| light.panorama.irradiance);
         Self {
             view_projection: camera.view_projection(aspect),
             shadow_projection,
@@ -60,6 +63,7 @@ impl Globals {
             glow: environment.sky.glow.extend(0.0),
             ambient: environment.ambient.extend(0.0),
             bounce: environment.bounce.extend(0.0),
+            harmonics: harmonics.0.map(|color| color.extend(0.0)),
             contact: frame.ground.map_or(Vec4::ZERO, |height| shadows::fit_contact(environment.shadow_bounds, height)),
             panorama_turn: Vec2::from_angle(frame.image_light.as_ref().map_or(0.0, |light| light.turn)),
             panorama_exposure: frame.image_light.as_ref().map_or(0.0, |light| light.exposure),

@@ -8,7 +8,7 @@ use super::pipelines::Effect;
 use super::renderer::Run;
 use super::streams::Eye;
 use super::targets::{self, CLEAR_DEPTH, Layer, SceneTargets};
-use super::variant::Purpose;
+use super::variant::{MeshVariant, Purpose};
 use super::{Frame, RenderError, Renderer, Shadow, Style, still};
 use crate::model::srgb_from_linear;
 
@@ -45,6 +45,20 @@ impl Picture<'_> {
 }
 
 impl Renderer {
+    /// The pipelines that most batches need. Any other is built when its draw comes.
+    pub(super) fn prepare_pipelines(&mut self, Picture { frame, runs, .. }: &Picture) {
+        let (variant, has_shadows) = (self.variant, frame.environment.shadow_bounds.radius() > 0.0);
+        self.pipelines.prepare(runs.iter().flat_map(|&Run { batch, .. }| {
+            let purposes = [
+                batch.has_opaque_texels().then_some(Purpose::Color),
+                (batch.key.style == Style::Grid).then_some(Purpose::ColorUnshadowed),
+                (batch.key.style == Style::Ghost || batch.is_glass()).then_some(Purpose::SeeThrough),
+                (has_shadows && batch.casts_shadow()).then_some(Purpose::Shadow),
+            ];
+            purposes.into_iter().flatten().map(move |purpose| MeshVariant::new(batch, purpose, variant))
+        }));
+    }
+
     /// What never changes, with its own shadows alone.
     pub(super) fn draw_scenery(&mut self, encoder: &mut CommandEncoder, picture: &Picture) -> Result<(), RenderError> {
         self.draw_shadows(encoder, picture, |batch| batch.key.is_still)?;

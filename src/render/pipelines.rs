@@ -2,7 +2,9 @@
 //!
 //! A pipeline is specialised through the shader's `override` constants, so a surface pays only for what it uses.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::sync::Mutex;
+use std::thread;
 
 use wgpu::{
     BindingType, BlendState, CompareFunction, ShaderStages, VertexAttribute, VertexStepMode, vertex_attr_array,
@@ -182,6 +184,29 @@ impl Pipelines {
             self.meshes.insert(variant, self.build_mesh(variant));
         }
         self.meshes[&variant].clone()
+    }
+
+    /// Builds those that are missing on all cores, as compiling shaders is most of a first frame.
+    pub fn prepare(&mut self, variants: impl Iterator<Item = MeshVariant>) {
+        let missing: HashSet<_> = variants.filter(|variant| !self.meshes.contains_key(variant)).collect();
+        if missing.len() < 2 {
+            return;
+        }
+        let helpers = thread::available_parallelism().map_or(1, usize::from).min(missing.len()) - 1;
+        let queue = Mutex::new(missing.into_iter());
+        let build = || {
+            let waiting = std::iter::from_fn(|| queue.lock().ok()?.next());
+            waiting.map(|variant| (variant, self.build_mesh(variant))).collect::<Vec<_>>()
+        };
+        let built: Vec<_> = thread::scope(|scope| {
+            let helpers: Vec<_> =
+                (0..helpers).filter_map(|_| thread::Builder::new().spawn_scoped(scope, build).ok()).collect();
+            build()
+                .into_iter()
+                .chain(helpers.into_iter().flat_map(|helper| helper.join().unwrap_or_default()))
+                .collect()
+        });
+        self.meshes.extend(built);
     }
 
     fn build_mesh(&self, variant: MeshVariant) -> wgpu::RenderPipeline {

@@ -125,6 +125,7 @@ impl Renderer {
             output: if is_direct { target.view } else { &scene.color },
             shadows: self.shadows.bind(&self.gpu, &self.pipelines.layouts.shadow, scene.behind.as_ref()),
         };
+        self.prepare_pipelines(&picture);
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         match plan {
             Plan::DrawAll => {}

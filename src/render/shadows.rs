@@ -81,11 +81,6 @@ pub(super) fn fit_contact(bounds: Bounds, height: f32) -> Vec4 {
     bounds.center().xz().extend(side.recip()).extend(height)
 }
 
-/// How far from what casts it a contact shadow may fall: the `REACH` of shaders/contact.wgsl, and two texels.
-pub(super) fn contact_reach(bounds: Bounds) -> f32 {
-    0.195 / fit_contact(bounds, 0.0).z
-}
-
 /// The view up from the ground, with depth reversed. It starts a little under the ground, to take in what rests on it.
 pub(super) fn contact_projection(contact: Vec4) -> Mat4 {
     let (across, up) = (2.0 * contact.z, contact.z / CONTACT_HEIGHT);

@@ -58,7 +58,7 @@ impl Equirectangular {
         row(below.saturating_sub(1)).lerp(row(below), t.y)
     }
 
-    fn towards(&self, way: Vec3) -> Vec3 {
+    pub fn towards(&self, way: Vec3) -> Vec3 {
         self.at(Vec2::new(0.5 + way.x.atan2(-way.z) / TAU, way.y.clamp(-1.0, 1.0).acos() / PI))
     }
 
@@ -96,10 +96,10 @@ impl Equirectangular {
 
 /// The directions that a surface mirrors when it is seen head on, with Z as its normal. Each reads the copy of the
 /// picture whose pixels are as large as the patch that it stands for, which keeps a few of them from making noise.
-pub(super) struct Lobe<'a>(Vec<(Vec3, &'a Equirectangular)>);
+struct Lobe<'a>(Vec<(Vec3, &'a Equirectangular)>);
 
 impl<'a> Lobe<'a> {
-    pub fn new(pyramid: &'a [Equirectangular], roughness: f32) -> Self {
+    fn new(pyramid: &'a [Equirectangular], roughness: f32) -> Self {
         if roughness == 0.0 {
             return Self(vec![(Vec3::Z, &pyramid[0])]);
         }
@@ -120,7 +120,7 @@ impl<'a> Lobe<'a> {
     }
 
     /// Their mean light about a normal, weighted by the cosine.
-    pub fn gather(&self, normal: Vec3) -> Vec3 {
+    fn gather(&self, normal: Vec3) -> Vec3 {
         let (x, y) = normal.any_orthonormal_pair();
         let light = |&(way, picture): &(Vec3, &Equirectangular)| {
             picture.towards(x * way.x + y * way.y + normal * way.z) * way.z

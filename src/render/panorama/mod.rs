@@ -1,11 +1,13 @@
 //! Image-based lighting: a picture of everything around, made ready for surfaces of any roughness.
 
 mod filter;
+mod harmonics;
 
 use std::sync::{Arc, LazyLock};
 
 use filter::Equirectangular;
 use glam::{Quat, Vec3};
+pub(super) use harmonics::Harmonics;
 
 use super::{Environment, Light};
 
@@ -19,9 +21,8 @@ static STUDIO: LazyLock<Arc<Panorama>> = LazyLock::new(|| {
         |index: usize| Vec3::from_slice(&words.clone().skip(3 * index).take(3).map(f32::from_bits).collect::<Vec<_>>());
     Arc::new(Panorama {
         sun: Light { direction: vector(0), color: vector(1) },
-        from_above: vector(2),
-        from_below: vector(3),
-        texels: words.skip(12).collect(),
+        irradiance: Harmonics(std::array::from_fn(|term| vector(2 + term))),
+        texels: words.skip(3 * 11).collect(),
     })
 });
 
@@ -30,9 +31,8 @@ static STUDIO: LazyLock<Arc<Panorama>> = LazyLock::new(|| {
 pub struct Panorama {
     /// Its brightest spot, taken out of the picture so that it can cast shadows. It may be black.
     sun: Light,
-    /// What a white floor and a white ceiling give back of the rest.
-    from_above: Vec3,
-    from_below: Vec3,
+    /// Of all but the sun.
+    pub(super) irradiance: Harmonics,
     /// By level, face, row and column, as RGB9E5.
     texels: Vec<u32>,
 }
@@ -45,8 +45,9 @@ impl Panorama {
         let sun = picture.take_sun();
         let pyramid = picture.pyramid();
         let level = |level: usize| filter::cube(&pyramid, SIDE >> level, level as f32 / (LEVELS - 1) as f32);
-        let [from_above, from_below] = [Vec3::Y, Vec3::NEG_Y].map(|way| filter::Lobe::new(&pyramid, 1.0).gather(way));
-        Some(Self { sun, from_above, from_below, texels: (0..LEVELS).flat_map(level).collect() })
+        let coarse = pyramid.iter().nth_back(2).unwrap_or(&pyramid[0]);
+        let irradiance = Harmonics::new(|way| coarse.towards(way));
+        Some(Self { sun, irradiance, texels: (0..LEVELS).flat_map(level).collect() })
     }
 
     /// A photographer's studio with soft boxes, in which a colour that faces the camera comes out about as it is.
@@ -57,8 +58,8 @@ impl Panorama {
     /// As `assets/studio.bin` holds it. Nothing reads this but the build that it is made for.
     #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
-        let vectors = [self.sun.direction, self.sun.color, self.from_above, self.from_below];
-        let numbers = vectors.into_iter().flat_map(|vector| vector.to_array().map(f32::to_bits));
+        let vectors = [self.sun.direction, self.sun.color].into_iter().chain(self.irradiance.0);
+        let numbers = vectors.flat_map(|vector| vector.to_array().map(f32::to_bits));
         numbers.chain(self.texels.iter().copied()).flat_map(u32::to_le_bytes).collect()
     }
 
@@ -89,7 +90,7 @@ impl ImageLight {
     }
 
     pub(super) fn in_place_of(&self, environment: Environment) -> Environment {
-        let (Panorama { sun, from_above, from_below, .. }, off) =
+        let (Panorama { sun, irradiance, .. }, off) =
             (&*self.panorama, Light { direction: Vec3::Y, color: Vec3::ZERO });
         Environment {
             key: Light {
@@ -98,8 +99,8 @@ impl ImageLight {
             },
             fill: off,
             back: off,
-            ambient: from_above * self.exposure,
-            bounce: from_below * self.exposure,
+            ambient: irradiance.at(Vec3::Y) * self.exposure,
+            bounce: irradiance.at(Vec3::NEG_Y) * self.exposure,
             ..environment
         }
     }
