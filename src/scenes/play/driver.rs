@@ -6,6 +6,7 @@ use glam::{FloatExt, Quat, Vec3};
 
 use super::cast::Cast;
 use super::land;
+use super::obstacle::{self, BODY_RADIUS, Obstacle};
 use super::tour::{self, Tour};
 use crate::anim::ik::{FootPlanter, LookAt, Stance};
 use crate::anim::play::{AnimatedPose, Animator, RootMotion};
@@ -17,7 +18,6 @@ const GRAVITY: f32 = 12.0;
 const JUMP_SPEED: f32 = 4.1;
 /// A higher step is a wall, and a deeper drop a fall.
 const HIGHEST_STEP: f32 = 0.32;
-const BODY_RADIUS: f32 = 0.3;
 /// Radians a second: for each radian that is left to turn, and at most.
 const TURN_GAIN: f32 = 5.0;
 const FASTEST_TURN: f32 = 4.5;
@@ -83,6 +83,7 @@ pub struct State {
 pub struct Driver {
     pub cast: Cast,
     pub switches: Switches,
+    obstacles: Vec<Obstacle>,
     pose: AnimatedPose,
 }
 
@@ -91,9 +92,9 @@ fn wrapped(angle: f32) -> f32 {
 }
 
 impl Driver {
-    pub fn new(cast: Cast) -> Self {
+    pub fn new(cast: Cast, obstacles: Vec<Obstacle>) -> Self {
         let switches = Switches { inertialization: true, phase_matching: true, root_motion: true, foot_ik: true };
-        Self { pose: AnimatedPose::new(&cast.graph), cast, switches }
+        Self { pose: AnimatedPose::new(&cast.graph), cast, switches, obstacles }
     }
 
     pub fn initial_state(&mut self) -> State {
@@ -143,7 +144,7 @@ impl Driver {
 
         let guessed = RootMotion { translation: Vec3::Z * GUESSED_SPEED * state.pace.value.x * seconds, turn: 0.0 };
         let motion = if self.switches.root_motion { state.animator.root_motion() } else { guessed };
-        state.travel(motion, seconds);
+        state.travel(motion, &self.obstacles, seconds);
         self.finish_pose(state, motion, seconds);
     }
 
@@ -207,7 +208,7 @@ impl State {
         self.waved_for = if intent.waves && self.waved_for >= WAVE_SECONDS { 0.0 } else { self.waved_for + seconds };
     }
 
-    fn travel(&mut self, motion: RootMotion, seconds: f32) {
+    fn travel(&mut self, motion: RootMotion, obstacles: &[Obstacle], seconds: f32) {
         let (before, turn) = (self.root.translation, self.turn_rate.value.y * seconds + motion.turn);
         if self.is_airborne {
             self.velocity = Quat::from_rotation_y(turn) * self.velocity - Vec3::Y * GRAVITY * seconds;
@@ -219,8 +220,9 @@ impl State {
         let is_free = |step: &Vec3| {
             land::height(before + *step + step.normalize_or_zero() * BODY_RADIUS) < footing + HIGHEST_STEP
                 && (before + *step).with_y(0.0).length() < land::EDGE
+                && !obstacle::is_blocked(obstacles, before, *step)
         };
-        let step = self.velocity.with_y(0.0) * seconds;
+        let step = obstacle::deflect(obstacles, before, self.velocity.with_y(0.0) * seconds);
         let mut position =
             before + [step, step.with_x(0.0), step.with_z(0.0)].into_iter().find(is_free).unwrap_or_default();
 

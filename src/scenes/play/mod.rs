@@ -3,6 +3,7 @@
 mod cast;
 mod driver;
 mod land;
+mod obstacle;
 mod panel;
 mod scenery;
 mod tour;
@@ -45,10 +46,11 @@ struct Play {
 }
 
 pub fn open(opening: &mut Opening) -> Result<Box<dyn Scene>> {
-    let mut driver = Driver::new(Cast::open(opening)?);
+    let scenery = Scenery::new();
+    let mut driver = Driver::new(Cast::open(opening)?, scenery.obstacles.clone());
     Ok(Box::new(Play {
         history: new_history(&mut driver),
-        scenery: Scenery::new(),
+        scenery,
         bones: Bones::of(&driver.cast.model),
         skinning: opening.options.skinning,
         intent: Intent::default(),
@@ -210,13 +212,63 @@ impl Scene for Play {
 
 #[cfg(test)]
 mod tests {
+    use glam::Vec3Swizzles;
+
+    use super::obstacle::Obstacle;
     use super::*;
     use crate::anim::{Role, Side};
     use crate::math;
 
+    fn driver(obstacles: Vec<Obstacle>) -> Driver {
+        Driver::new(Cast::open(&mut Opening::new(Default::default(), Default::default())).unwrap(), obstacles)
+    }
+
+    /// Where the character is at each step of a run along +Z.
+    fn run(driver: &mut Driver, from: Vec3, seconds: u32) -> Vec<Vec3> {
+        let mut state = driver.initial_state();
+        (state.tour, state.root.translation) = (None, from);
+        let intent = Intent { direction: Vec3::Z, runs: true, ..Intent::default() };
+        let step = |_| {
+            driver.step(&mut state, intent, (RATE as f32).recip());
+            state.root.translation
+        };
+        (0..seconds * RATE).map(step).collect()
+    }
+
+    #[test]
+    fn it_slides_round_a_tree_stops_between_two_and_treads_on_a_pebble() {
+        let start = Vec3::new(0.0, 0.0, -8.0);
+        let trunk = |x| Obstacle { center: Vec2::new(x, -5.0), radius: 0.5, top: 3.0 };
+        let deepest = |way: &[Vec3], trunk: Obstacle| way.iter().map(|&at| trunk.overlap(at)).fold(f32::MIN, f32::max);
+
+        let way = run(&mut driver(vec![trunk(0.2)]), start, 3);
+        assert!(deepest(&way, trunk(0.2)).abs() < 1e-3 && way.last().unwrap().z > -3.0);
+
+        let way = run(&mut driver(vec![trunk(-0.6), trunk(0.7)]), start, 3);
+        assert!(deepest(&way, trunk(-0.6)).max(deepest(&way, trunk(0.7))) < 0.01 && way.last().unwrap().z < -5.0);
+
+        let pebble = Obstacle { top: 0.1, ..trunk(0.2) };
+        assert_eq!(run(&mut driver(vec![pebble]), start, 3), run(&mut driver(Vec::new()), start, 3));
+    }
+
+    #[test]
+    fn the_ruins_middle_column_stands_in_the_way_and_nothing_stands_in_the_tours() {
+        let obstacles = Scenery::new().obstacles;
+        let way = run(&mut driver(obstacles.clone()), Vec3::new(0.1, 0.0, 0.0), 6);
+        let nearest = way.iter().map(|at| at.xz().distance(Vec2::new(0.0, 10.6))).fold(f32::MAX, f32::min);
+        assert!((nearest - 0.23 - obstacle::BODY_RADIUS).abs() < 0.01, "{nearest}");
+
+        let mut driver = driver(Vec::new());
+        let mut state = driver.initial_state();
+        for _ in 0..tour::SECONDS * RATE {
+            driver.step(&mut state, Intent::default(), (RATE as f32).recip());
+            assert!(obstacles.iter().all(|obstacle| obstacle.overlap(state.root.translation) <= 0.0));
+        }
+    }
+
     #[test]
     fn in_the_tour_planted_feet_stay_put_and_on_the_ground_and_no_joint_snaps() {
-        let mut driver = Driver::new(Cast::open(&mut Opening::new(Default::default(), Default::default())).unwrap());
+        let mut driver = driver(Scenery::new().obstacles);
         let (model, humanoid, mut state) =
             (driver.cast.model.clone(), driver.cast.humanoid.clone(), driver.initial_state());
         let feet = |state: &State| {

@@ -7,6 +7,7 @@ use fastrand::Rng;
 use glam::{Affine3A, Quat, Vec2, Vec3, Vec3Swizzles};
 
 use super::land::{self, RAMP, RISE, STAIRS, STEPS, TERRACE, TERRACE_HEIGHT, TREAD};
+use super::obstacle::Obstacle;
 use super::tour;
 use crate::curve::smoothstep;
 use crate::math::Bounds;
@@ -20,6 +21,7 @@ const RINGS: u32 = 84;
 const SPOKES: u32 = 120;
 
 pub struct Scenery {
+    pub obstacles: Vec<Obstacle>,
     ground: Arc<Mesh>,
     /// Near things cast shadows; far ones need not.
     near: Arc<Mesh>,
@@ -60,7 +62,7 @@ fn ground() -> Mesh {
 }
 
 /// The steps, the terrace and the ramp as slabs with joints between them, and a ruin on top.
-fn stonework(rng: &mut Rng) -> Mesh {
+fn stonework(rng: &mut Rng, obstacles: &mut Vec<Obstacle>) -> Mesh {
     let mut mesh = Mesh::default();
     let mut pave = |[least, greatest]: [Vec2; 2], columns: u32, rows: u32, top: &dyn Fn(Vec3) -> f32| {
         let size = (greatest - least) / Vec2::new(columns as f32, rows as f32);
@@ -95,13 +97,10 @@ fn stonework(rng: &mut Rng) -> Mesh {
             base + Vec3::Y * 0.09,
             STONE * 1.15,
         ));
-        mesh.append(&placed(
-            shapes::cylinder(0.23, height, 10),
-            Vec3::ONE,
-            0.0,
-            base + Vec3::Y * height / 2.0,
-            STONE * 1.3,
-        ));
+        let shaft = shapes::cylinder(0.23, height, 10);
+        let column = placed(shaft, Vec3::ONE, 0.0, base + Vec3::Y * height / 2.0, STONE * 1.3);
+        obstacles.push(Obstacle::around(&column, base));
+        mesh.append(&column);
     }
     mesh.append(&placed(
         shapes::cuboid(Vec3::new(3.1, 0.36, 0.6)),
@@ -136,8 +135,8 @@ fn tuft(rng: &mut Rng, at: Vec3) -> Mesh {
 
 impl Scenery {
     pub fn new() -> Self {
-        let mut rng = Rng::with_seed(14);
-        let (mut near, mut far, mut tufts) = (stonework(&mut rng), Mesh::default(), Mesh::default());
+        let (mut rng, mut obstacles) = (Rng::with_seed(14), Vec::new());
+        let (mut near, mut far, mut tufts) = (stonework(&mut rng, &mut obstacles), Mesh::default(), Mesh::default());
         let mut scatter = |count: usize, radius: f32, clearance: f32, make: &mut dyn FnMut(&mut Rng, Vec3)| {
             for _ in 0..count {
                 let at = Vec2::new(6.0, 1.0) + Vec2::from_angle(TAU * rng.f32()) * radius * rng.f32().powf(0.6);
@@ -147,21 +146,25 @@ impl Scenery {
             }
         };
         scatter(190, 80.0, 6.5, &mut |rng, at| {
-            if at.length() < 26.0 { &mut near } else { &mut far }.append(&tree(rng, at))
+            let tree = tree(rng, at);
+            obstacles.push(Obstacle::around(&tree, at));
+            if at.length() < 26.0 { &mut near } else { &mut far }.append(&tree)
         });
         scatter(70, 28.0, 1.6, &mut |rng, at| {
             let size = Vec3::new(1.0, 0.55, 0.75) * (0.12 + 0.55 * rng.f32().powi(3));
-            near.append(&placed(
+            let rock = placed(
                 shapes::sphere(1.0, 6),
                 size,
                 TAU * rng.f32(),
                 at,
                 Vec3::new(0.3, 0.29, 0.28) * (0.8 + 0.4 * rng.f32()),
-            ));
+            );
+            obstacles.push(Obstacle::around(&rock, at));
+            near.append(&rock);
         });
         scatter(2600, 20.0, 0.8, &mut |rng, at| tufts.append(&tuft(rng, at)));
         let [ground, near, far, tufts] = [ground(), near, far, tufts].map(Arc::new);
-        Self { ground, near, far, tufts, material: Arc::new(Material::plain(Vec3::ONE, 0.95)) }
+        Self { obstacles, ground, near, far, tufts, material: Arc::new(Material::plain(Vec3::ONE, 0.95)) }
     }
 
     /// A warm afternoon. Shadows are sharp around `subject`.
