@@ -82,10 +82,13 @@ fn damaged_bytes_are_an_error_and_even_with_a_right_checksum_never_a_panic() {
     let (good, mut rng, mut accepted) =
         (PackedClip::new(&skeleton, &[0.0; 2], &clip, 1e-3).unwrap().to_bytes(), fastrand::Rng::with_seed(15), 0);
     assert!((0..good.len()).all(|length| PackedClip::from_bytes(&good[..length]).is_err()));
-    for _ in 0..20_000 {
+    let seconds = std::env::var("QUATERNIA_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
+    let start = std::time::Instant::now();
+    for _ in (0..).take_while(|&round| round < 20_000 || start.elapsed().as_secs() < seconds) {
         let (mut bytes, within) = (good.clone(), if rng.bool() { 120 } else { good.len() - 4 });
         bytes[rng.usize(..within)] ^= rng.u8(1..);
         assert_eq!(PackedClip::from_bytes(&bytes), Err(PackError::Damaged));
+        (0..rng.u8(..3)).for_each(|_| bytes[rng.usize(..within)] = rng.u8(..));
         let end = bytes.len() - 4;
         let sum = bytes::checksum(&bytes[..end]);
         bytes[end..].copy_from_slice(&sum.to_le_bytes());
