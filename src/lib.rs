@@ -42,6 +42,8 @@ pub mod cli;
 mod controls;
 #[cfg(feature = "app")]
 mod editor;
+#[cfg(test)]
+mod fuzzing;
 #[cfg(feature = "app")]
 mod scenes;
 #[cfg(feature = "app")]

@@ -52,13 +52,12 @@ mod tests {
         assert_eq!(super::parse(&whole).unwrap().pixels.len(), 128);
         assert!((0..whole.len()).all(|length| super::parse(&whole[..length]).is_err()));
 
-        let seconds = std::env::var("QUATERNIA_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-        let (mut rng, start, mut outcomes) = (fastrand::Rng::with_seed(seconds), std::time::Instant::now(), [0; 2]);
-        while outcomes[0] + outcomes[1] < 3000 || start.elapsed().as_secs() < seconds {
+        let mut outcomes = [0; 2];
+        crate::fuzzing::repeat(3000, 0, |rng| {
             let mut bytes = whole.clone();
             (0..rng.u8(1..4)).for_each(|_| bytes[rng.usize(..whole.len())] = rng.u8(..));
             outcomes[usize::from(super::parse(&bytes).is_ok())] += 1;
-        }
+        });
         assert!(outcomes[0] > 0 && outcomes[1] > 0);
     }
 }

@@ -79,12 +79,9 @@ fn steps_stay_sharp_morphs_work_and_the_seam_stays_closed() {
 #[test]
 fn damaged_bytes_are_an_error_and_even_with_a_right_checksum_never_a_panic() {
     let (skeleton, clip) = wheel();
-    let (good, mut rng, mut accepted) =
-        (PackedClip::new(&skeleton, &[0.0; 2], &clip, 1e-3).unwrap().to_bytes(), fastrand::Rng::with_seed(15), 0);
+    let (good, mut accepted) = (PackedClip::new(&skeleton, &[0.0; 2], &clip, 1e-3).unwrap().to_bytes(), 0);
     assert!((0..good.len()).all(|length| PackedClip::from_bytes(&good[..length]).is_err()));
-    let seconds = std::env::var("QUATERNIA_FUZZ_SECONDS").map_or(0, |seconds| seconds.parse().unwrap());
-    let start = std::time::Instant::now();
-    for _ in (0..).take_while(|&round| round < 20_000 || start.elapsed().as_secs() < seconds) {
+    crate::fuzzing::repeat(20_000, 15, |rng| {
         let (mut bytes, within) = (good.clone(), if rng.bool() { 120 } else { good.len() - 4 });
         bytes[rng.usize(..within)] ^= rng.u8(1..);
         assert_eq!(PackedClip::from_bytes(&bytes), Err(PackError::Damaged));
@@ -98,6 +95,6 @@ fn damaged_bytes_are_an_error_and_even_with_a_right_checksum_never_a_panic() {
                 .for_each(|time| packed.sample(time, &mut skeleton.rest_pose()));
             accepted += 1;
         }
-    }
+    });
     assert!(accepted > 1000);
 }
