@@ -25,7 +25,7 @@ impl Obstacle {
         Self {
             center: base.xz(),
             radius: within_reach.map(|point| point.xz().distance(base.xz())).fold(0.0, f32::max),
-            top: mesh.positions.iter().map(|point| point.y).fold(base.y, f32::max),
+            top: mesh.bounds().max.y,
         }
     }
 

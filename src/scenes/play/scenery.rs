@@ -7,7 +7,7 @@ use fastrand::Rng;
 use glam::{Affine3A, Quat, Vec2, Vec3, Vec3Swizzles};
 
 use super::land::{self, RAMP, RISE, STAIRS, STEPS, TERRACE, TERRACE_HEIGHT, TREAD};
-use super::obstacle::Obstacle;
+use super::obstacle::{BODY_RADIUS, Obstacle};
 use super::tour;
 use crate::curve::smoothstep;
 use crate::math::Bounds;
@@ -163,6 +163,7 @@ impl Scenery {
             near.append(&rock);
         });
         scatter(2600, 20.0, 0.8, &mut |rng, at| tufts.append(&tuft(rng, at)));
+        obstacles.retain(|obstacle| obstacle.center.length() < land::EDGE + obstacle.radius + BODY_RADIUS);
         let [ground, near, far, tufts] = [ground(), near, far, tufts].map(Arc::new);
         Self { obstacles, ground, near, far, tufts, material: Arc::new(Material::plain(Vec3::ONE, 0.95)) }
     }
