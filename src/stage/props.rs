@@ -30,6 +30,16 @@ pub fn polar(at: Vec3) -> Vec3 {
     Vec3::new(at.z * at.x.sin(), at.y, at.z * at.x.cos())
 }
 
+/// A lumpy ball.
+fn foliage(radius: f32) -> Mesh {
+    let mut mesh = shapes::sphere(1.0, 12);
+    for point in &mut mesh.positions {
+        let lump = (7.0 * point.x + 4.0 * point.y).sin() * (6.0 * point.z - 5.0 * point.y).cos();
+        *point *= radius * (1.0 + 0.13 * lump) * Vec3::new(1.0, 0.85, 1.0);
+    }
+    mesh
+}
+
 /// A fir, or a tree with a round crown.
 pub fn tree(rng: &mut Rng, at: Vec3) -> Mesh {
     let (size, is_fir) = (0.8 + 0.7 * rng.f32(), rng.f32() < 0.6 || at.length() > 45.0);
@@ -53,7 +63,7 @@ pub fn tree(rng: &mut Rng, at: Vec3) -> Mesh {
             )
         } else {
             (
-                shapes::sphere(1.25 - 0.2 * tier, 7),
+                foliage(1.2 - 0.2 * tier),
                 Vec3::new(0.6 * tier * (rng.f32() - 0.5), 2.7 + 0.35 * tier, 0.0)
                     + Quat::from_rotation_y(2.1 * tier) * Vec3::X * 0.6,
             )

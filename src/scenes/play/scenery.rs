@@ -15,7 +15,7 @@ use crate::model::{Material, Mesh, shapes};
 use crate::render::{Environment, Frame, Light, Look, Shadow, Sky};
 use crate::stage::props::{placed, tree};
 
-const STONE: Vec3 = Vec3::new(0.5, 0.44, 0.36);
+const STONE: Vec3 = Vec3::new(0.27, 0.215, 0.16);
 /// Rings and spokes of the ground, which is fine in the middle and coarse far off.
 const RINGS: u32 = 84;
 const SPOKES: u32 = 120;
